@@ -1,0 +1,37 @@
+"""Nonnegative solutions of M-tensor equations A x^{m-1} = b.
+
+>>> import mtensor as mt
+>>> A, b = mt.problems.example_2_1()
+>>> mt.solve(A, b).x.round(10)
+array([1., 2.])
+
+`mtensor.experiments`, `mtensor.plots` and `mtensor.widgets` serve the notebooks and are
+imported by name.
+"""
+
+from . import problems
+from ._algebra import contract, jacobian, majorization
+from ._analysis import StepAnalysis, step_analysis
+from ._certify import Certificate, certify
+from ._result import Result, Status
+from ._solve import solve
+from ._sparse_tensor import SparseTensor
+from ._spectral import SpectralRadius, spectral_radius
+
+__version__ = "0.1.0"
+__all__ = [
+    "Certificate",
+    "Result",
+    "SparseTensor",
+    "SpectralRadius",
+    "Status",
+    "StepAnalysis",
+    "certify",
+    "contract",
+    "jacobian",
+    "majorization",
+    "problems",
+    "solve",
+    "spectral_radius",
+    "step_analysis",
+]

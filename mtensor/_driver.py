@@ -1,0 +1,114 @@
+"""The one loop: the stopping rule, the history and the status of every method."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._methods.equation import Equation, Halt, Iterate
+from ._result import Result, Status
+from ._types import Array
+
+_HIDDEN_ERROR = 1e3  # Newton goes on while its error estimate exceeds rtol by this factor
+_BLOW_UP = 1e8  # growth of the residual, outside x ≥ 0, that counts as divergence
+_MAX_REPEATS = 10
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Stop when every |F_i| ≤ atol + rtol·((|A| x^{m-1})_i + |b_i|), or at `maxiter`."""
+
+    rtol: float
+    atol: float
+    maxiter: int
+
+    def holds(self, eq: Equation, point: Iterate, residual: float) -> bool:
+        if self.rtol == 0:
+            small = residual <= self.atol
+        else:
+            allowed = self.atol + self.rtol * eq.scale(point)
+            small = bool((eq.misfit(point) <= allowed).all() and allowed.max() < math.inf)
+        return small and point.eligible
+
+
+def run(
+    eq: Equation,
+    iterates: Iterator[Iterate],
+    rule: Rule,
+    callback: Callable[[Array], object] | None,
+    *,
+    method: str,
+    estimates: bool,
+) -> Result:
+    """Follow `iterates` until the rule holds or the method has no more."""
+    point = next(iterates)
+    residuals = [float(np.abs(point.F).max())]
+    safeguarded: list[int] = []
+    repeats = 0
+    try:
+        while True:
+            solved, error = rule.holds(eq, point, residuals[-1]), None
+            if solved and point.x.min() < 0:
+                solved = False
+                raise Halt(Status.DIVERGED, "The iterates reached a root with negative entries.")
+            if solved:
+                # An ill-conditioned equation can hide a large error behind a small residual.
+                error = point.error() if point.error else None
+                if error is None or rule.atol > 0 or error <= _HIDDEN_ERROR * rule.rtol:
+                    raise Halt(Status.CONVERGED, "")
+            _check_progress(point, residuals, repeats, rule)
+
+            new = next(iterates, None)
+            if new is None:
+                raise Halt(Status.STALLED, _AT_REST)
+            residual = float(np.abs(new.F).max())
+            if not math.isfinite(residual):
+                raise Halt(Status.DIVERGED, _GROWTH)
+            same = residual == residuals[-1] and np.array_equal(new.x, point.x)
+            point, repeats = new, repeats + 1 if same else 0
+            residuals.append(residual)
+            if point.safeguarded:
+                safeguarded.append(len(residuals) - 1)
+            if callback:
+                callback(point.x.copy())
+    except Halt as halt:
+        status, message = halt.status, halt.message
+    if solved and status is not Status.INFEASIBLE:
+        status, message = Status.CONVERGED, "The residual meets the stopping rule."
+    if estimates and error is None:
+        known = point.error and point.eligible and status is not Status.INFEASIBLE
+        error = point.error() if known and point.error else math.inf
+    return Result(
+        x=point.x,
+        status=status,
+        message=message,
+        fun=point.F,
+        nit=len(residuals) - 1,
+        nfev=eq.nfev,
+        njev=eq.A.tangents,
+        residuals=np.array(residuals),
+        error_estimate=math.inf if status is Status.INFEASIBLE else error,
+        safeguarded=tuple(safeguarded),
+        method=method,
+    )
+
+
+_GROWTH = "The iterates grow without bound. Use a smaller alpha or omega, or start in S."
+_AT_REST = (
+    "The iterates stopped changing before the residual met the stopping rule. "
+    "Rounding may allow no better: raise rtol or atol."
+)
+
+
+def _check_progress(point: Iterate, residuals: list[float], repeats: int, rule: Rule) -> None:
+    if residuals[-1] > _BLOW_UP * residuals[0] and point.x.min() < 0:
+        raise Halt(Status.DIVERGED, _GROWTH)
+    if repeats >= _MAX_REPEATS:
+        raise Halt(Status.STALLED, _AT_REST)
+    if len(residuals) > rule.maxiter:
+        raise Halt(
+            Status.MAXITER,
+            f"The stopping rule was not met in {rule.maxiter} iterations. "
+            "Raise maxiter, or look at the residuals to see whether they fall.",
+        )

@@ -1,0 +1,84 @@
+"""The paper's methods. They all update y = x^{[m-1]} by a solve with one fixed matrix."""
+
+import itertools
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from .._linear import Factorizer, Solve, triangular
+from .._matrices import plus_diagonal, strictly_lower
+from .._result import Status
+from .._types import Array
+from .equation import Equation, Halt, Iterate
+
+Alpha = Callable[[int], float]
+
+
+def s_meqm(eq: Equation, x: Array, alpha: Alpha) -> Iterator[Iterate]:
+    """y ← y − α M⁻¹ F(x), with M factorised once: the paper's (3.1)."""
+    return _splitting(eq, x, alpha, Factorizer()(eq.A.majorization()))
+
+
+def jacobi(eq: Equation, x: Array, alpha: Alpha) -> Iterator[Iterate]:
+    """y ← y − α D⁻¹ F(x), where M = D − L − U."""
+    return _splitting(eq, x, alpha, lambda F, rtol=0: F / eq.d)
+
+
+def sor(eq: Equation, x: Array, alpha: Alpha, omega: float = 1.0) -> Iterator[Iterate]:
+    """y ← y − α ω (D − ωL)⁻¹ F(x). With ω = 1 it is Gauss–Seidel."""
+    minus_L = strictly_lower(eq.A.majorization())
+    return _splitting(eq, x, alpha, triangular(plus_diagonal(minus_L, eq.d / omega)))
+
+
+def _splitting(eq: Equation, x: Array, alpha: Alpha, solve: Solve) -> Iterator[Iterate]:
+    y, point = x**eq.p, eq.at(x)
+    for k in itertools.count():
+        yield point
+        y, point = _move(eq, y, solve(-alpha(k) * point.F))
+
+
+def a_newton(eq: Equation, x: Array, alpha: Alpha) -> Iterator[Iterate]:
+    """Algorithm 4.1: M y' = M y − α F(x) − ε, with ε the last change in r(x).
+
+    Here r(x) = A x^{m-1} / (m − 1) − M y, the part of Newton's equation that S-MEQM drops.
+    """
+    solve = Factorizer()(eq.A.majorization())
+    y, point, change_in_r = x**eq.p, eq.at(x), np.zeros_like(x)
+    for k in itertools.count():
+        yield point
+        plain = -alpha(k) * point.F
+        epsilon = np.minimum(plain, change_in_r) if k else change_in_r  # Step 4
+        new_y, new = _move(eq, y, solve(plain - epsilon), trial=True)  # Step 2
+        if not _in_S(eq, new):  # Step 3, the safeguard
+            if epsilon.any() or np.isnan(new.F).any():
+                new_y, new = _move(eq, y, solve(plain))
+                new = new._replace(safeguarded=True)
+            epsilon = np.zeros_like(x)
+        change_in_r = (new.F - point.F) / eq.p - (plain - epsilon)
+        y, point = new_y, new
+
+
+def _in_S(eq: Equation, point: Iterate) -> bool:
+    """Test F ≤ 0 up to rounding, or a row that is already solved would fail by chance."""
+    return bool(point.F.max() <= 0 or (point.F <= eq.rounding * eq.scale(point)).all())
+
+
+def _move(eq: Equation, y: Array, step: Array, *, trial: bool = False) -> tuple[Array, Iterate]:
+    """Return y + step and the iterate there."""
+    new = y + step
+    least = new.min()
+    if least < 0:
+        new[(new < 0) & (new >= -eq.rounding * np.abs(y))] = 0
+        if eq.p % 2 == 0 and new.min() < 0 and not trial:
+            raise Halt(
+                Status.DIVERGED,
+                "An entry of x^[m-1] became negative and has no real root. "
+                "Use a smaller alpha or omega, or start in S.",
+            )
+    elif np.isnan(least) and not trial:
+        raise Halt(
+            Status.STALLED,
+            "The linear solve failed: the method's matrix is singular or too hard to invert. "
+            "mt.certify(A) tells whether A is a strong M-tensor.",
+        )
+    return new, eq.at(eq.root(new))

@@ -1,0 +1,8 @@
+"""Ways to hold a tensor. They all answer the questions in `Storage`."""
+
+from .base import Storage
+from .chunked import Chunked
+from .dense import Dense
+from .sparse import Sparse
+
+__all__ = ["Chunked", "Dense", "Sparse", "Storage"]

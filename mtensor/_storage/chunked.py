@@ -1,0 +1,132 @@
+"""A dense tensor that is read a block at a time: a Dask array, or a NumPy array in slabs."""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from .._limits import require_memory
+from .._types import Array, Entry
+from . import kernels
+from .base import Storage, Test
+
+Place = tuple[slice, ...]  # where a block lies in the tensor
+_SLAB_ENTRIES = 2**18
+
+
+class Chunked(Storage):
+    """Only vectors and n-by-n pieces leave the place where a block is held."""
+
+    def __init__(self, array: Any, *, absolute: bool = False) -> None:
+        super().__init__(array.ndim, array.shape[0])
+        self._array, self._absolute = array, absolute
+
+    def _each(self, task: Callable[..., Any], *args: Any) -> Iterator[tuple[Place, Any]]:
+        """Yield each block's place and the result of task(block, place, *args)."""
+        run = functools.partial(_run, task, self._absolute, args)
+        if isinstance(self._array, np.ndarray):
+            return ((place, run(self._array[place], place)) for place in _slabs(self._array))
+        import dask
+
+        edges = [itertools.pairwise(itertools.accumulate(c, initial=0)) for c in self._array.chunks]
+        places = itertools.product(*([slice(*edge) for edge in axis] for axis in edges))
+        calls = [
+            (place, dask.delayed(functools.partial(run, place=place), pure=False)(block))
+            for place, block in zip(places, self._array.to_delayed().flat, strict=True)
+            if all(axis.start < axis.stop for axis in place)
+        ]
+        results = dask.compute(*(call for _, call in calls))
+        return zip((place for place, _ in calls), results, strict=True)
+
+    def _square(self) -> Array:
+        require_memory(8 * self.n**2, f"A dense matrix with n = {self.n}")
+        return np.zeros((self.n, self.n))
+
+    def contract(self, x: Array) -> Array:
+        total = np.zeros(self.n)
+        for place, part in self._each(_contract, x):
+            total[place[0]] += part
+        return total
+
+    def jacobian(self, x: Array) -> Array:
+        total = self._square()
+        for place, parts in self._each(_derivatives, x):
+            for columns, part in zip(place[1:], parts, strict=True):
+                total[place[0], columns] += part
+        return total
+
+    @functools.cached_property
+    def _majorization(self) -> Array:
+        total = self._square()
+        for place, part in self._each(_majorization):
+            total[place[0], _common(place[1:])] = part
+        return total
+
+    def majorization(self) -> Array:
+        return self._majorization
+
+    def diagonal(self) -> Array:
+        return self._majorization.diagonal()
+
+    def find(self, test: Test, *, off_diagonal: bool = False) -> Entry | None:
+        return next((entry for _, entry in self._each(_find, test, off_diagonal) if entry), None)
+
+    def extremes(self) -> tuple[float, float]:
+        found = np.array([pair for _, pair in self._each(_extremes)])
+        return float(found.min()), float(found.max())
+
+    def absolute(self) -> "Chunked":
+        return Chunked(self._array, absolute=True)
+
+
+def _slabs(array: Array) -> Iterator[Place]:
+    """Cut an array across the axis that varies slowest in memory."""
+    n, axis = len(array), int(np.argmax(np.abs(array.strides)))
+    step = max(1, _SLAB_ENTRIES * n // array.size)
+    for start in range(0, n, step):
+        cut = slice(start, min(start + step, n))
+        yield tuple(cut if k == axis else slice(0, n) for k in range(array.ndim))
+
+
+def _run(task: Callable[..., Any], absolute: bool, args: Any, block: Any, place: Place) -> Any:
+    block = np.asarray(block, dtype=float)
+    if not block.flags.forc:
+        block = np.ascontiguousarray(block)
+    with np.errstate(all="ignore"):  # a worker does not inherit the caller's setting
+        return task(np.abs(block) if absolute else block, place, *args)
+
+
+def _common(axes: Place) -> Array:
+    """Return the indices that lie in all of the ranges."""
+    return np.arange(max(axis.start for axis in axes), min(axis.stop for axis in axes))
+
+
+def _contract(block: Array, place: Place, x: Array) -> Array:
+    return kernels.stages(block, [x[axis] for axis in place[1:]])[-1]
+
+
+def _derivatives(block: Array, place: Place, x: Array) -> list[Array]:
+    factors = [x[axis] for axis in place[1:]]
+    return kernels.derivatives(kernels.stages(block, factors), factors)
+
+
+def _majorization(block: Array, place: Place) -> Array:
+    j = _common(place[1:])
+    return block[(slice(None), *(j - axis.start for axis in place[1:]))]
+
+
+def _find(block: Array, place: Place, test: Test, off_diagonal: bool) -> Entry | None:
+    hits = test(block)
+    if off_diagonal:
+        i = _common(place)
+        hits[tuple(i - axis.start for axis in place)] = False
+    if not hits.any():
+        return None
+    at = np.unravel_index(np.argmax(hits), hits.shape)
+    return tuple(int(i + axis.start) for i, axis in zip(at, place, strict=True)), float(block[at])
+
+
+def _extremes(block: Array, place: Place) -> tuple[float, float]:
+    return block.min(initial=0), block.max(initial=0)

@@ -1,0 +1,53 @@
+"""Which unknowns can be positive. This depends only on the signs of A and b, so it is exact."""
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import breadth_first_order
+
+from ._matrices import pattern
+from ._storage import Storage
+from ._types import Array, Mask, Matrix
+
+
+def largest_support(A: Storage, b: Array, alive: Mask) -> Mask:
+    """Remove from `alive` the unknowns that vanish on all of S.
+
+    Rows from which no chain of monomials leads to a row with b_i > 0 form a closed system
+    with right-hand side ≤ 0, and a strong M-tensor leaves it only 0. Those zeros kill further
+    monomials, so this is repeated.
+    """
+    while (b[alive] <= 0).any():
+        fed = alive & _reaching(A.tangent(alive.astype(float)), alive & (b > 0), alive)
+        if np.array_equal(fed, alive):
+            break
+        alive = fed
+    return alive
+
+
+def smallest_support(A: Storage, b: Array) -> Mask:
+    """Return the support of the smallest solution, for b ≥ 0.
+
+    It starts as the rows with b_i > 0. A row joins once it has a monomial wholly inside.
+    """
+    support, M, everything = b > 0, A.majorization(), np.ones(A.n, dtype=bool)
+    while not support.all():
+        support = _reaching(M, support, everything)  # follows a chain in M in one round
+        joining = ~support & (A.contract(support.astype(float)) < 0)
+        if not joining.any():
+            break
+        support |= joining
+    return support
+
+
+def _reaching(K: Matrix, targets: Mask, through: Mask) -> Mask:
+    """Mark the rows with a path to a target in the graph of K, along the rows in `through`."""
+    n = len(targets)
+    rows, columns = pattern(K).nonzero()
+    rows, columns = rows[through[rows]], columns[through[rows]]
+    # Search backwards from an extra vertex n that points at every target.
+    heads = np.concatenate([rows, np.flatnonzero(targets)]).astype(np.intc)
+    tails = np.concatenate([columns, np.full(targets.sum(), n)]).astype(np.intc)
+    graph = sp.csr_array((np.ones(len(heads)), (tails, heads)), shape=(n + 1, n + 1))
+    reached = np.zeros(n + 1, dtype=bool)
+    reached[breadth_first_order(graph, n, return_predecessors=False)] = True
+    return reached[:n]
