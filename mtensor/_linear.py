@@ -82,7 +82,7 @@ def _is_band_or_grid(K: Matrix) -> bool:
     offsets = K.indices - np.repeat(np.arange(n, dtype=K.indices.dtype), np.diff(K.indptr))
     low, high = int(offsets.min(initial=0)), int(offsets.max(initial=0))
     narrow = max(high, -low) ** 2 <= 4 * n
-    return narrow and np.count_nonzero(np.bincount(offsets - low)) <= _MAX_STENCIL
+    return narrow and int(np.count_nonzero(np.bincount(offsets - low))) <= _MAX_STENCIL
 
 
 def _can_factorize(K: Matrix) -> bool:

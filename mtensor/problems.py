@@ -192,7 +192,8 @@ def _b(*entries: float) -> Array:
 def _from_matrix(M: Array, m: int) -> Array:
     """Return the tensor with a[i, j, ..., j] = M[i, j] and no other entries."""
     A = np.zeros((len(M),) * m)
-    A[(slice(None), *[np.arange(len(M))] * (m - 1))] = M
+    rows, columns = np.indices(M.shape)
+    A[(rows,) + (columns,) * (m - 1)] = M
     return A
 
 

@@ -60,7 +60,7 @@ def a_newton(eq: Equation, x: Array, alpha: Alpha) -> Iterator[Iterate]:
 
 def _in_S(eq: Equation, point: Iterate) -> bool:
     """Test F ≤ 0 up to rounding, or a row that is already solved would fail by chance."""
-    return bool(point.F.max() <= 0 or (point.F <= eq.rounding * eq.scale(point)).all())
+    return bool(point.F.max() <= 0 or (eq.rounding * eq.scale(point) >= point.F).all())
 
 
 def _move(eq: Equation, y: Array, step: Array, *, trial: bool = False) -> tuple[Array, Iterate]:

@@ -78,7 +78,7 @@ def _descend(
             if mixed and tangent.refutes(upper):
                 raise _infeasible("a nonnegative combination of the rows of F is positive")
             if np.array_equal(point.x, upper):
-                raise Halt(Status.STALLED, _no_step(mixed, np.isfinite(z).all()))
+                raise Halt(Status.STALLED, _no_step(mixed and bool(np.isfinite(z).all())))
             point = eq.at(upper)
             continue
         if (z + error < 0).any():
@@ -87,7 +87,7 @@ def _descend(
         upper, unsure = _scaled(tangent, z + error), z <= error
         point = eq.at(upper if unsure.any() else _scaled(tangent, z))
         if not np.isfinite(point.F).all():
-            raise Halt(Status.STALLED, _no_step(False, False))
+            raise Halt(Status.STALLED, _no_step(at_fold=False))
         if mixed and exact and unsure.any():
             free = free.copy()
             free[np.flatnonzero(free)[unsure & tangent.cancels(error)]] = False
@@ -164,8 +164,8 @@ def _infeasible(reason: str) -> Halt:
     )
 
 
-def _no_step(mixed: bool, finite: bool) -> str:
-    if mixed and finite:
+def _no_step(at_fold: bool) -> str:
+    if at_fold:
         return _UNDECIDED + "the Jacobian is singular to rounding, as it is at a fold."
     return (
         "Newton's linear system could not be solved: it is singular to rounding, too hard for "
