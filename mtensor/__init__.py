@@ -13,6 +13,7 @@ from . import problems
 from ._algebra import contract, jacobian, majorization
 from ._analysis import StepAnalysis, step_analysis
 from ._certify import Certificate, certify
+from ._files import load
 from ._result import Result, Status
 from ._solve import solve
 from ._sparse_tensor import SparseTensor
@@ -29,6 +30,7 @@ __all__ = [
     "certify",
     "contract",
     "jacobian",
+    "load",
     "majorization",
     "problems",
     "solve",

@@ -1,0 +1,67 @@
+"""NumPy's .npy and .npz files."""
+
+import math
+import zipfile
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import scipy.sparse
+from numpy.lib import format as npy
+
+from .._validate import require_real
+from . import assemble
+from .assemble import Options, parsing
+
+
+def _check_header(stream: IO[bytes], size: int, file: Path) -> None:
+    """Refuse, from its header alone, an array that is pickled, too large or cut short."""
+    with parsing(file):
+        old = npy.read_magic(stream) == (1, 0)
+        shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
+    if dtype.hasobject:
+        raise ValueError("The array holds pickled Python objects, which are never loaded.")
+    assemble.require_room(shape)
+    if (needed := stream.tell() + math.prod(shape) * dtype.itemsize) > size:
+        raise ValueError(
+            f"The file is truncated: an array of shape {shape} ends at byte {size} of {needed}."
+        )
+
+
+def read_npy(file: Path, options: Options) -> Any:
+    with file.open("rb") as stream:
+        _check_header(stream, file.stat().st_size, file)
+    return assemble.dense(np.load(file, allow_pickle=False), options)
+
+
+def read_npz(file: Path, options: Options) -> Any:
+    with parsing(file):
+        archive = zipfile.ZipFile(file)
+    with archive:
+        names = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
+        if not names:
+            raise ValueError("The archive holds no NumPy arrays. Save a spreadsheet as CSV.")
+
+        def member(name: str) -> Any:
+            with parsing(file):
+                stream = archive.open(f"{name}.npy")
+            with stream:
+                _check_header(stream, archive.getinfo(f"{name}.npy").file_size, file)
+                with parsing(file):
+                    stream.seek(0)
+                    return npy.read_array(stream, allow_pickle=False)
+
+        if options.name is None and {"format", "shape", "data"} <= set(names):  # SciPy's
+            for name in names:
+                member(name)
+            require_real(member("data").dtype, "The array")
+            with parsing(file):
+                matrix = scipy.sparse.load_npz(file)
+            return assemble.scipy_sparse(matrix, options)
+        if options.name is None and set(names) == {"coords", "data", "shape", "fill_value"}:
+            if member("fill_value") != 0:  # pydata sparse's
+                raise ValueError("The sparse array has a fill_value other than 0.")
+            shape = assemble.declared_shape(member("shape"))
+            zero_based = options._replace(index_base=0)
+            return assemble.sparse(member("coords"), member("data"), shape, zero_based)
+        return assemble.dense(member(assemble.choose(names, options.name)), options)
