@@ -1,0 +1,49 @@
+"""Run methods on one equation under the paper's stopping rule."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._inputs import as_storage, as_vector, require_finite
+from .._result import Result
+from .._solve import solve
+from .._types import TensorLike
+
+TOLERANCE, CAP = 1e-8, 3000
+
+
+def paper_rule(A: TensorLike, b: TensorLike) -> dict[str, Any]:
+    """Return the options of `solve` for the paper's rule: max|F| ≤ 10⁻⁸ ω, or 3000 iterations.
+
+    Here ω is the largest absolute entry of A and b.
+
+    Examples
+    --------
+    >>> import mtensor as mt
+    >>> paper_rule(*mt.problems.example_2_2())["maxiter"]
+    3000
+    """
+    tensor = as_storage(A)
+    require_finite(tensor)
+    omega = float(np.abs([*tensor.extremes(), *as_vector(b, tensor.n, "b")]).max())
+    return {"rtol": 0.0, "atol": TOLERANCE * omega, "maxiter": CAP}
+
+
+def race(
+    A: TensorLike, b: TensorLike, entrants: Mapping[str, Mapping[str, Any]], **options: Any
+) -> dict[str, Result]:
+    """Solve one equation in several ways, under `paper_rule` unless `options` say otherwise.
+
+    `entrants` maps each label to its own options for `solve`.
+
+    Examples
+    --------
+    >>> import mtensor as mt
+    >>> A, b = mt.problems.problem1(10, rng=0)
+    >>> runs = race(A, b, {"slow": {"method": "s-meqm"}, "fast": {"method": "a-newton"}})
+    >>> runs["fast"].nit < runs["slow"].nit / 5
+    True
+    """
+    shared = paper_rule(A, b) | options
+    return {label: solve(A, b, **{**shared, **own}) for label, own in entrants.items()}
