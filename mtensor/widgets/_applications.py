@@ -1,0 +1,34 @@
+"""Sliders for the two applications."""
+
+from collections.abc import Callable, Sequence
+
+from matplotlib.figure import Figure
+
+from .. import plots, problems
+from .._solve import solve
+from .._types import Array
+from ._explorer import Explorer, slider
+
+
+def membrane(load: Callable[[float], Array], deepest: float, *, boundary: float) -> Explorer:
+    """Solve −u Δu = load(depth) on a grid, for a depth from 0 to `deepest`."""
+    top = 1.05 * solve(*problems.grid(load(0), boundary=boundary)).x.max()
+
+    def draw(depth: float) -> Figure:
+        f = load(depth)
+        result = solve(*problems.grid(f, boundary=boundary))
+        u = result.x.reshape(len(f) + 2, -1) if result.success else None
+        return plots.membrane(f, u, top=top, note=f"status: {result.status}")
+
+    return Explorer(draw, depth=slider("depth", deepest / 2, 0, deepest, deepest / 100))
+
+
+def centrality(
+    scores: Callable[[float], Array], names: Sequence[str], positions: Array, edges: Array
+) -> Explorer:
+    """Draw a network with the centrality scores(t), for t = γ ρ(B) from 0 to 0.999."""
+
+    def draw(t: float) -> Figure:
+        return plots.centrality(names, positions, edges, scores(t), title=f"γ = {t:.3f} / ρ(B)")
+
+    return Explorer(draw, t=slider("γ ρ(B)", 0.5, 0, 0.999, 0.001))

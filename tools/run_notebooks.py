@@ -1,0 +1,36 @@
+"""Execute notebooks in place, all of them or those named, and save them fit to commit."""
+
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+
+
+def run(path: Path) -> None:
+    book = nbformat.read(path, as_version=4)
+    NotebookClient(
+        book,
+        timeout=180,
+        kernel_name="python3",
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+        resources={"metadata": {"path": path.parent}},
+    ).execute()
+    book.metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
+    for cell in book.cells:
+        for output in cell.get("outputs", []):
+            # A view of a widget that no longer exists would hide the picture saved beside it.
+            output.get("data", {}).pop(WIDGET_VIEW, None)
+    nbformat.write(book, path)
+
+
+if __name__ == "__main__":
+    folder = Path(__file__).resolve().parents[1] / "notebooks"
+    for notebook in [Path(name) for name in sys.argv[1:]] or sorted(folder.glob("*.ipynb")):
+        print(notebook.name, flush=True)
+        run(notebook)
