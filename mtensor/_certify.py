@@ -82,7 +82,7 @@ def _decide(A: Storage) -> tuple[Array | None, str]:
     radius = "with A = D − B and D its diagonal, the spectral radius of D⁻¹B"
     if lower >= 1:
         return None, f"{refused}: {radius} is at least {lower:.6g}, and must be below 1."
-    if lower > 1 - 4 * A.rounding().max():
+    if lower > 1 - 16 * A.rounding().max():
         return None, f"{refused} as far as floating point can tell: {radius} is 1 (A is singular)."
     if (v := _first_witness(A, d, candidates, _MORE_TRIES)) is not None:
         return v, proved

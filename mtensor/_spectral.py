@@ -10,7 +10,7 @@ from ._linear import Factorizer
 from ._matrices import pattern, plus_diagonal, scale_rows
 from ._storage import Storage
 from ._storage.base import Operator
-from ._types import Array, TensorLike
+from ._types import EPS, Array, TensorLike
 
 _MAX_STEPS = 200
 _LEAST_LOG = -600.0  # of an entry of y, the largest being 1
@@ -105,7 +105,9 @@ def _irreducible(
 
     In u = log y the logarithms of the ratios have the derivative P − I, with P stochastic.
     Newton's method on them is damped while it fails to narrow the bracket. Working in
-    logarithms makes it indifferent to scaling.
+    logarithms makes it indifferent to scaling. A step that fails is replaced by Noda's, an
+    inverse iteration shifted by the greatest ratio, which is quick where the Perron vector is
+    localised.
 
     If the Perron vector underflows, the bracket may stay wide. The unknowns that carry its
     weight are then returned too: their subtensor gives a better lower bound.
@@ -116,17 +118,23 @@ def _irreducible(
     lower, upper = low.min(), high.max()
     for _ in range(_MAX_STEPS):
         spread = np.ptp(np.log(ratios))
-        if lower > around or damping > 1e3 or not spread > 2 * A.rounding().max():
+        noise = 2 * A.rounding().max() - 2 * EPS * u.min()  # u is rounded too
+        if lower > around or damping > 1e3 or not spread > noise:
             break
         y = np.exp(u)
         K = scale_rows(A.tangent(np.exp(u / p)), -rows / (ratios * y))
-        solve = factorize(plus_diagonal(K, 1 + damping - shift / ratios))
-        trial = u + solve(np.log(ratios / ratios.max()), 1e-8)
-        trial = np.maximum(trial - trial.max(), _LEAST_LOG)
-        low, new, high = _ratios(A, rows, shift, np.exp(trial / p))
-        if new.min() > 0 and new.max() <= ratios.max() * (1 + 1e-14):
-            lower, upper = max(lower, low.min()), min(upper, high.max())
-            u, ratios, damping = trial, new, max(min(damping / 8, spread), 1e-12)
+        for noda in (False, True) if spread > 1e-6 and u.min() > 0.9 * _LEAST_LOG else (False,):
+            top = ratios.max() * (1 + 1e-13) / ratios if noda else 1 + damping
+            solve = factorize(plus_diagonal(K, top - shift / ratios))
+            rhs = 1 / ratios if noda else np.log(ratios / ratios.max())
+            trial = u + (np.log if noda else np.positive)(solve(rhs, 1e-8))
+            trial = np.maximum(trial - trial.max(), _LEAST_LOG)
+            low, new, high = _ratios(A, rows, shift, np.exp(trial / p))
+            if new.min() > 0 and new.max() <= ratios.max() * (1 + 1e-14):
+                lower, upper = max(lower, low.min()), min(upper, high.max())
+                u, ratios = trial, new
+                damping = min(16 * damping, 1) if noda else max(min(damping / 8, spread), 1e-12)
+                break
         else:
             damping *= 16
     core = np.flatnonzero(u > _LEAST_LOG / 4)

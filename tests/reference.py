@@ -5,8 +5,11 @@ from typing import NamedTuple
 
 import mpmath
 import numpy as np
+from hypothesis import strategies as st
 
 import mtensor as mt
+
+generators = st.integers(0, 2**32).map(np.random.default_rng)
 
 
 def contract(A, x):
@@ -137,3 +140,7 @@ def equation_at_a_fold(rng):
     A = -B
     A[diagonal_index(A)] = slope / ((m - 1) * x ** (m - 1) * z)
     return A, contract(A, x), x
+
+
+def dense(matrix):
+    return matrix.toarray() if hasattr(matrix, "toarray") else matrix

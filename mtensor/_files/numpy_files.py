@@ -51,17 +51,20 @@ def read_npz(file: Path, options: Options) -> Any:
                     stream.seek(0)
                     return npy.read_array(stream, allow_pickle=False)
 
-        if options.name is None and {"format", "shape", "data"} <= set(names):  # SciPy's
+        parts = set(names) if options.name is None else set()
+        if {"data", "shape", "fill_value"} <= parts and (
+            "coords" not in parts or member("fill_value") != 0
+        ):
+            raise ValueError("Save a pydata sparse array as COO, with the fill_value 0.")
+        if {"data", "shape", "coords"} <= parts:  # COO of any order, from SciPy or pydata sparse
+            shape = assemble.declared_shape(member("shape"))
+            zero_based = options._replace(index_base=0)
+            return assemble.sparse(member("coords"), member("data"), shape, zero_based)
+        if {"data", "shape", "format"} <= parts:  # SciPy's matrices
             for name in names:
                 member(name)
             require_real(member("data").dtype, "The array")
             with parsing(file):
                 matrix = scipy.sparse.load_npz(file)
             return assemble.scipy_sparse(matrix, options)
-        if options.name is None and set(names) == {"coords", "data", "shape", "fill_value"}:
-            if member("fill_value") != 0:  # pydata sparse's
-                raise ValueError("The sparse array has a fill_value other than 0.")
-            shape = assemble.declared_shape(member("shape"))
-            zero_based = options._replace(index_base=0)
-            return assemble.sparse(member("coords"), member("data"), shape, zero_based)
         return assemble.dense(member(assemble.choose(names, options.name)), options)

@@ -1,0 +1,16 @@
+name: mtensor
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - numpy>=1.26
+  - scipy>=1.12
+  - matplotlib>=3.8
+  - jupyterlab>=4.2
+  - ipywidgets>=8.1
+  - networkx>=3.2
+  - tqdm>=4.66
+  - nbval>=0.11
+  - pip
+  - pip:
+      - -e .

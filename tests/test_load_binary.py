@@ -1,0 +1,177 @@
+"""NumPy's and MATLAB's files."""
+
+import struct
+import sys
+import zipfile
+
+import h5py
+import numpy as np
+import pytest
+import reference
+import scipy.io
+import scipy.sparse
+import sparse
+from numpy.testing import assert_array_equal
+from scipy.io.matlab import MatlabObject
+
+import mtensor as mt
+
+A = np.arange(27.0).reshape(3, 3, 3) % 5 * np.arange(1, 4)  # changed by any swap of axes
+b = np.array([1.0, 2, 3])
+FIELDS = {
+    "tensor": {"data": A, "size": np.array([[3.0, 3, 3]])},
+    "sptensor": {"subs": np.argwhere(A) + 1.0, "vals": A[A != 0][:, None], "size": [[3.0, 3, 3]]},
+}
+
+
+def save_v7(path, **variables):
+    for name, value in variables.items():
+        if isinstance(value, tuple):
+            kind, fields = value
+            record = np.empty((1, 1), [(field, object) for field in fields])
+            record[0, 0] = tuple(map(np.asarray, fields.values()))
+            variables[name] = MatlabObject(record, kind)
+    scipy.io.savemat(path, variables, appendmat=False, do_compression=True)
+
+
+def save_v73(path, **variables):
+    def write(parent, name, value):
+        if isinstance(value, tuple):
+            node, kind = parent.create_group(name), value[0]
+            for field, content in value[1].items():
+                write(node, field, content)
+        elif scipy.sparse.issparse(value):
+            node, kind = parent.create_group(name), "double"
+            node.update(data=value.data, ir=value.indices, jc=value.indptr)
+            node.attrs["MATLAB_sparse"] = value.shape[0]
+        elif isinstance(value, str):
+            node, kind = parent.create_dataset(name, data=list(value.encode())), "char"
+        else:
+            node, kind = parent.create_dataset(name, data=np.transpose(value)), "double"
+        node.attrs["MATLAB_class"] = np.bytes_(kind)
+
+    with h5py.File(path, "w", userblock_size=512) as file:
+        for name, value in variables.items():
+            write(file, name, value)
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+
+
+@pytest.fixture(params=[save_v7, save_v73])
+def mat(request, tmp_path):
+    def save(**variables):
+        request.param(tmp_path / "file.MAT", **variables)
+        return tmp_path / "file.MAT"
+
+    return save
+
+
+def test_mat_arrays(mat):
+    path = mat(A=A.astype(np.uint8), b=b[:, None], M=scipy.sparse.csc_array(A[0]))
+    assert_array_equal(-mt.load(path, "A"), -A)
+    assert_array_equal(mt.load(path, "b"), b, strict=True)
+    assert_array_equal(mt.load(path, "M").toarray(), A[0])
+    with pytest.raises(ValueError, match=r"several variables.*'A'.*name="):
+        mt.load(path)
+    with pytest.raises(ValueError, match=r"no variable 'c'.*'b'"):
+        mt.load(path, "c")
+
+
+@pytest.mark.parametrize("kind", FIELDS)
+def test_toolbox_objects(mat, kind):
+    assert_array_equal(reference.dense(mt.load(mat(X=(kind, FIELDS[kind]), note="text"))), A)
+
+
+def test_what_a_mat_file_may_hold_instead(mat):
+    for value, message in (
+        (("ktensor", {"lambda": b}), "ktensor.*export_data"),
+        ("words", "char"),
+        (np.ones((2, 3, 4)), r"cubical.*\(2, 3, 4\)"),
+        (A + 1j, "complex"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            mt.load(mat(X=value))
+
+
+def test_a_classdef_object_beside_an_array(tmp_path):
+    def element(kind, data):
+        return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+    scipy.io.savemat(path := tmp_path / "file.mat", {"b": b})
+    matrix = path.read_bytes()[128:]
+    names = b"".join(element(1, text) for text in (b"X", b"MCOS", b"tensor"))
+    opaque = element(14, element(6, struct.pack("<II", 17, 0)) + names + matrix)
+    path.write_bytes(path.read_bytes() + opaque)
+    assert_array_equal(mt.load(path, "b"), b)
+    with pytest.raises(ValueError, match=r"classdef.*double\(A\).*export_data"):
+        mt.load(path, "X")
+
+
+def test_version_4(tmp_path):
+    scipy.io.savemat(tmp_path / "old.mat", {"M": A[0]}, format="4")
+    assert_array_equal(mt.load(tmp_path / "old.mat"), A[0])
+
+
+def test_v73_without_h5py(tmp_path, monkeypatch):
+    save_v73(tmp_path / "A.mat", A=A)
+    monkeypatch.setitem(sys.modules, "h5py", None)
+    with pytest.raises(ValueError, match="pip install h5py"):
+        mt.load(tmp_path / "A.mat")
+
+
+def test_numpy_files(tmp_path):
+    np.save(tmp_path / "A.npy", np.asfortranarray(A, ">i4"))
+    np.savez_compressed(tmp_path / "both.npz", A=A, b=b[:, None])
+    scipy.sparse.save_npz(tmp_path / "scipy.npz", scipy.sparse.csr_array(A[0]))
+    sparse.save_npz(tmp_path / "pydata.npz", sparse.COO.from_numpy(A))
+    assert_array_equal(mt.load(tmp_path / "A.npy"), A, strict=True)
+    assert_array_equal(mt.load(tmp_path / "both.npz", "b"), b, strict=True)
+    assert_array_equal(mt.load(tmp_path / "scipy.npz").toarray(), A[0])
+    assert_array_equal(mt.load(tmp_path / "pydata.npz").toarray(), A)
+    with pytest.raises(ValueError, match="several variables"):
+        mt.load(tmp_path / "both.npz")
+
+
+@pytest.mark.parametrize("array", [sparse.GCXS(A), sparse.COO.from_numpy(A, fill_value=1)])
+def test_a_pydata_file_that_is_not_plain_coordinates(tmp_path, array):
+    sparse.save_npz(tmp_path / "A.npz", array)
+    with pytest.raises(ValueError, match="as COO, with the fill_value 0"):
+        mt.load(tmp_path / "A.npz")
+
+
+def test_nothing_is_unpickled(tmp_path):
+    np.save(tmp_path / "A.npy", A.astype(object))
+    np.savez(tmp_path / "A.npz", A=A.astype(object))
+    for name in ("A.npy", "A.npz"):
+        with pytest.raises(ValueError, match="pickled"):
+            mt.load(tmp_path / name)
+
+
+def test_a_declared_size_past_the_limit(tmp_path):
+    with (tmp_path / "A.npy").open("wb") as file:
+        header = {"descr": "<f8", "fortran_order": False, "shape": (10**5,) * 3}
+        np.lib.format.write_array_header_1_0(file, header)
+    with zipfile.ZipFile(tmp_path / "A.npz", "w") as archive:
+        archive.write(tmp_path / "A.npy", "A.npy")
+    scipy.io.savemat(v7 := tmp_path / "v7.mat", {"A": A})
+    v7.write_bytes(
+        v7.read_bytes().replace(struct.pack("<3i", 3, 3, 3), struct.pack("<3i", *[10**5] * 3))
+    )
+    save_v73(tmp_path / "v73.mat")
+    with h5py.File(tmp_path / "v73.mat", "r+") as file:
+        file.create_dataset("A", (10**5,) * 3, float, chunks=(8, 8, 8))
+    for path in tmp_path.iterdir():
+        with pytest.raises(ValueError, match=r"needs 16 PB.*limit"):
+            mt.load(path)
+
+
+@pytest.mark.parametrize("name", ["A.npy", "A.npz", "v7.mat", "v73.mat"])
+@pytest.mark.parametrize("kept", [0.1, 0.6, 0.9])
+def test_a_truncated_file(tmp_path, name, kept):
+    path = tmp_path / name
+    save = {"A.npy": np.save, "A.npz": np.savez}.get(name)
+    save(path, A) if save else (save_v7 if name == "v7.mat" else save_v73)(path, A=A)
+    size = int(kept * path.stat().st_size)
+    path.write_bytes(path.read_bytes()[:size])
+    with pytest.raises(ValueError, match=f"truncated.*byte {size}"):
+        mt.load(path)

@@ -1,0 +1,178 @@
+"""Text files, however they were saved."""
+
+import gzip
+
+import numpy as np
+import pytest
+import pyttb
+import reference
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+
+import mtensor as mt
+
+A = np.zeros((2, 2, 2))
+A[0, 0, 0], A[0, 0, 1], A[1, 0, 1], A[1, 1, 1] = 1.25, -1.5, -0.125, 1234.5
+CSV = "1,1,1,1.25\n1,1,2,-1.5\n2,1,2,-0.125\n2,2,2,1234.5\n"
+TNS = CSV.replace(",", " ")
+EUROPEAN = CSV.replace(",", ";").replace(".", ",")
+SPTENSOR = "sptensor\n3\n2 2 2\n4\n" + TNS
+TENSOR = "tensor\n3\n2 2 2\n" + "".join(f"{value}\n" for value in A.ravel("F"))
+
+FORMS = {
+    "commas": CSV,
+    "spaces": TNS,
+    "tabs": CSV.replace(",", "\t"),
+    "padded": CSV.replace(",", " , "),
+    "semicolons": CSV.replace(",", ";"),
+    "decimal commas": EUROPEAN,
+    "tabs and decimal commas": EUROPEAN.replace(";", "\t"),
+    "spaces and decimal commas": EUROPEAN.replace(";", " "),
+    "quoted decimal commas": "".join('"' + r.replace(";", '","') + '"\n' for r in EUROPEAN.split()),
+    "thousands": EUROPEAN.replace("1234", "1.234"),
+    "thousands by a no-break space": EUROPEAN.replace("1234", "1\xa0234"),
+    "header": "i,j,k,value\n" + CSV,
+    "title": "Größe 2, März 2026,,,\n2026-03-01\n,,,\nrow,j,k,Wert\n" + CSV,
+    "title with a year": "2026 results\n" + TNS,
+    "sep line": "sep=;\n" + EUROPEAN,
+    "empty rows": "\n" + CSV.replace("\n", "\n,,,\n\n"),
+    "empty columns": "".join(f",{row},,\n" for row in CSV.split()),
+    "comments": "# 1 2 3\n% note\n" + TNS.replace("\n", " # why\n", 1),
+    "no last newline": CSV.strip(),
+    "row labels": ",i,j,k,value\n" + "".join(f"{k},{r}\n" for k, r in enumerate(CSV.split())),
+    "columns reversed": "value,k,j,i\n"
+    + "".join(",".join(r.split(",")[::-1]) + "\n" for r in CSV.split()),
+    "from 0": "0 0 0 1.25\n0 0 1 -1.5\n1 0 1 -0.125\n1 1 1 1234.5\n",
+    "duplicates": TNS.replace("-1.5", "-1\n1.0 1 2e0 -0.5"),
+    "sptensor": SPTENSOR,
+    "tensor": TENSOR,
+    "tensor with decimal commas": TENSOR.replace(".", ","),
+    "tensor in ragged lines": "tensor\n3\n2 2 2\n1.25 0 0\n0 -1.5 -0.125 0\n1234.5",
+}
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(content, file="A.csv", **options):
+        (tmp_path / file).write_bytes(content.encode() if isinstance(content, str) else content)
+        return reference.dense(mt.load(str(tmp_path / file), **options))
+
+    return load
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_clean_result(form, load):
+    for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"):
+        for newline in ("\n", "\r\n", "\r"):
+            assert_array_equal(
+                load(FORMS[form].replace("\n", newline).encode(encoding), "A.CSV"), A
+            )
+
+
+def test_gzip_and_a_typeset_minus(load):
+    assert_array_equal(load(gzip.compress(TNS.encode()), "A.tns.gz"), A)
+    assert_array_equal(load(CSV.replace("-", "−")), A)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "-6.5\n4\n",
+        "b\n-6,5\n4\n",
+        "-6.5,4\n",
+        "i,value\n2,4\n1,-6.5\n",
+        "1;-6,5\n2;4\n",
+        "matrix\n2\n2 1\n-6.5\n4\n",
+        "tensor\n1\n2\n-6.5\n4\n",
+        "sptensor\n1\n2\n2\n1 -6.5\n2 4\n",
+    ],
+)
+def test_vectors(content, load):
+    assert load(content).tolist() == [-6.5, 4]
+
+
+@pytest.mark.parametrize(
+    ("content", "message", "options", "expected"),
+    [
+        ("1 0 3\n2 1 4\n", "Line 1.*mixed.*index_base", {"index_base": (1, 0)}, [[3, 0], [0, 4]]),
+        ("1 0 3\n1 1 4\n", "index_base=0", {"index_base": 0}, [[0, 0], [3, 4]]),
+        ("1 1 3\n1 2 4\n", r"shape \(1, 2\).*n=", {"n": 2}, [[3, 4], [0, 0]]),
+        ("1,5\n2,25\n", "Line 1.*decimal=", {"decimal": ","}, [1.5, 2.25]),
+        ("1,5\n2,25\n", "index_base=", {"index_base": 1}, [5, 25]),
+        ("1\t1,234\n", "thousands.*decimal=", {"decimal": ".", "n": 1}, [1234]),
+        ("1;1.234\n2;5\n", "thousands.*decimal=", {"decimal": "."}, [1.234, 5]),
+        ("1,1,5\n", "n=3", {"n": 3}, [1, 1, 5]),
+        ("1,1,5\n", "index_base=", {"index_base": 1, "n": 2}, [[5, 0], [0, 0]]),
+        ("matrix\n2\n2 2\n1\n2\n3\n4\n", "order=", {"order": "F"}, [[1, 3], [2, 4]]),
+        ("matrix\n2\n2 2\n1\n2\n3\n4\n", "order=", {"order": "C"}, [[1, 2], [3, 4]]),
+    ],
+)
+def test_what_is_ambiguous_names_the_argument_that_settles_it(
+    content, message, options, expected, load
+):
+    with pytest.raises(ValueError, match=message):
+        load(content)
+    assert load(content, **options).tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "empty"),
+        ("i,j,k,value\n", "no lines of numbers"),
+        ("title\n\n" + CSV + "2,2", "Line 7.*truncated"),
+        (CSV.replace("1.25", "x"), "Line 1.*'x'"),
+        ("x" + CSV[1:], "Line 1.*'x'"),
+        (CSV.replace("1.25", ""), "Line 1"),
+        (CSV.replace("-1.5", "nan"), "Line 2.*finite"),
+        (CSV.replace("-1.5", "#DIV/0!"), "Line 2.*#DIV/0!"),
+        ("b\n#N/A\n4\n", "Line 2"),
+        ("b\nn/a\n4\n", "Line 2"),
+        ("b\n(6.5)\n4\n", "Line 2"),
+        (CSV.replace("2,1,2", "2,1.5,2"), "Line 3.*whole numbers"),
+        (CSV.replace("2,1,2", "2,-1,2"), "Line 3.*whole numbers"),
+        (EUROPEAN.replace("1234", "1 234"), "Line 4.*space"),
+        ("i,j,k,value\n1,1,1,\n2,2,2,\n", "header names"),
+        ("i,j,k\n1,1,1\n2,2,2\n", "header names"),
+        (SPTENSOR.replace("2 1 2 ", "2 1 3 "), r"Line 7.*outside the shape \(2, 2, 2\)"),
+        (SPTENSOR.rsplit("\n", 2)[0], "truncated.*4 entries.*line 7"),
+        (TENSOR + "1\n", "too many"),
+        ("tensor\n3\n", "truncated in its header"),
+        ("tensor\n3\n2 2\n", "Line 3 should give the sizes"),
+        ("tensor\n2\n2 3\n1 2 3 4 5 6\n", r"cubical.*\(2, 3\)"),
+        ("ktensor\n3\n2 2 2\n", "ktensor"),
+        ("tensor\n3\n100000 100000 100000\n1\n", "needs 16 PB"),
+        ("sptensor\n2\n1000000000000 1000000000000\n0\n", "needs 64 TB"),
+        ("1000000000000 1000000000000 1\n1 1 1\n", "needs 64 TB"),
+        (gzip.compress(TNS.encode())[:-9], "truncated"),
+        (TNS.encode("utf-16")[:-1], "truncated.*byte"),
+        (bytes(range(256)), "text"),
+    ],
+)
+def test_damage_is_reported_with_its_place(content, message, load):
+    with pytest.raises(ValueError, match=f"(?s)A.csv: .*{message}"):
+        load(content)
+
+
+def test_one_entry_and_none(load):
+    assert load("2 2 5\n", "A.TNS").tolist() == [[0, 0], [0, 5]]
+    assert load("sptensor\n2\n2 2\n1\n1 2 5\n").tolist() == [[0, 5], [0, 0]]
+    assert load("sptensor\n2\n2 2\n0\n").tolist() == [[0, 0], [0, 0]]
+
+
+def test_options_that_contradict_the_file(load):
+    for options, message in (({"n": 3}, "contradicts n=3"), ({"name": "A"}, "unnamed")):
+        with pytest.raises(ValueError, match=message):
+            load(SPTENSOR, **options)
+    with pytest.raises(ValueError, match="index_base must be"):
+        load(TNS, index_base=2)
+
+
+@given(rng=reference.generators, m=st.integers(2, 4), n=st.integers(2, 3), is_sparse=st.booleans())
+def test_what_pyttb_writes(tmp_path_factory, rng, m, n, is_sparse):
+    T = rng.standard_normal((n,) * m) * (rng.random((n,) * m) < 0.7)
+    T.flat[0] = 1
+    path = tmp_path_factory.getbasetemp() / "pyttb.tns"
+    pyttb.export_data(pyttb.tensor(T).to_sptensor() if is_sparse else pyttb.tensor(T), str(path))
+    assert_array_equal(reference.dense(mt.load(path)), T)

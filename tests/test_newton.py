@@ -1,0 +1,221 @@
+"""The default solver, against slow methods, closed forms and extended precision."""
+
+import collections
+
+import numpy as np
+import pytest
+import reference
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+import mtensor as mt
+from mtensor import _linear
+from mtensor._methods import newton
+
+P = mt.problems
+
+
+def agrees(result, expected, unit=1):
+    if expected is None:
+        return result.status == "infeasible"
+    return result.success and np.allclose(result.x * unit, expected, rtol=1e-8, atol=1e-12)
+
+
+def test_the_papers_examples(stored):
+    for (A, b), expected in ((P.example_2_1(), [1, 2]), (P.example_2_2(), [2, 2])):
+        assert_allclose(mt.solve(stored(A), b).x, expected, rtol=1e-11)
+
+
+def test_1200_random_equations_as_drawn_and_rescaled():
+    seen = collections.Counter()
+    for seed in range(1200):
+        rng = np.random.default_rng(seed)
+        A, b, v = reference.random_equation(rng)
+        expected = reference.jacobi_from_above(A, b, v)
+        rows, unit = 10 ** rng.uniform(-20, 20, (2, len(b)))
+        scaled = reference.rescaled(A, rows, unit)
+        one, other = (reference.sparse(A), scaled) if seed % 2 else (A, reference.sparse(scaled))
+        assert agrees(mt.solve(one, b), expected), seed
+        assert agrees(mt.solve(other, b * rows), expected, unit), seed
+        if b.min() >= 0:
+            smallest = mt.solve(other, b * rows, which="smallest")
+            assert agrees(smallest, reference.jacobi_from_zero(A, b), unit), seed
+        seen[f"m = {A.ndim}"] += 1
+        seen["n = 1"] += len(b) == 1
+        seen["b = 0"] += not b.any()
+        seen["not dominant"] += reference.contract(A, np.ones(len(b))).min() < 0
+        seen["infeasible"] += expected is None
+        seen["some zeros"] += expected is not None and expected.min() < 1e-12 < expected.max()
+    assert len(seen) == 10 and min(seen.values()) >= 20, seen
+
+
+@given(rng=reference.generators)
+def test_iterates_fall_and_stay_above_the_solution(rng):
+    A, _, v = reference.random_equation(rng)
+    b, path = reference.contract(A, v * rng.uniform(0.2, 2, len(v))), []
+    b[0] = -abs(b[0]) / 100
+    expected = reference.jacobi_from_above(A, b, v)
+    result = mt.solve(A, b, callback=path.append)
+    assert agrees(result, expected)
+    if result.success:
+        assert (np.diff(path, axis=0) <= 1e-12 * path[0]).all()
+        assert (np.array(path) >= expected * (1 - 1e-10) - 1e-12).all()
+
+
+@given(rng=reference.generators)
+def test_a_hint_cannot_change_the_answer(rng):
+    A, b, v = reference.random_equation(rng)
+    x0 = 10 ** rng.uniform(-3, 3, len(b)) * (rng.random(len(b)) < 0.9)
+    assert agrees(mt.solve(A, b, x0), reference.jacobi_from_above(A, b, v))
+
+
+def test_a_smaller_solution_as_the_hint():
+    assert_allclose(mt.solve(*P.example_2_2(), [1, 2]).x, [2, 2])
+
+
+def test_smallest_and_largest(stored):
+    A = np.zeros((2, 2, 2))
+    A[0, 0, 0], A[0, 0, 1], A[1, 1, 1] = 1, -1, 1
+    assert_allclose(mt.solve(stored(A), [0, 1]).x, [1, 1])
+    assert_allclose(mt.solve(stored(A), [0, 1], which="smallest").x, [0, 1])
+    zero = mt.solve(stored(A), [0, 0])
+    assert zero.success and zero.x.tolist() == [0, 0] and zero.error_estimate == 0
+
+
+@given(rng=reference.generators)
+def test_a_planted_solution_with_zeros_is_never_called_infeasible(rng):
+    A, _, v = reference.random_equation(rng)
+    A = np.ceil(8 * A) / 8  # so that b is exact
+    x = np.round(2 * v * rng.uniform(0.3, 2, len(v))) / 2 * (rng.random(len(v)) < 0.6)
+    result = mt.solve(A, reference.contract(A, x))
+    assert result.success and (result.x >= x - 1e-7).all()
+
+
+@pytest.mark.parametrize("m", [2, 3, 4, 5, 6])
+def test_a_zero_by_cancellation(m, stored):
+    A, _ = P.example_1_2([[1, -0.1, 0], [0, 1, 0], [0, 0, 1]], m=m)
+    A[(2, 0) + (1,) * (m - 2)] = -1  # row 2 feels the (m − 1)-th root of any error in y[0]
+    b = reference.contract(A, np.array([0, 0.7, 0.3]))
+    result = mt.solve(stored(A), b)
+    assert result.success and result.x[0] == 0
+    assert_allclose(result.x, [0, 0.7, 0.3], rtol=1e-12)
+    b[0] *= 1 + 1e-12
+    assert mt.solve(stored(A), b).status == "infeasible"
+
+
+def test_a_zero_on_the_way_does_not_hide_that_there_is_no_solution():
+    A = np.zeros((3, 3, 3))
+    A[0, 0, 0] = A[1, 1, 1] = A[2, 2, 2] = 1
+    A[0, 1, 1] = A[1, 1, 2] = -1
+    path = []
+    mt.solve(A, [-1e-3, 1, 1], callback=path.append)
+    for x in path[:3]:  # aim b so that this step lands on 0, and the next ones below it
+        assert mt.solve(A, [-(x[1] ** 2), 1, 1]).status == "infeasible"
+
+
+@given(rng=reference.generators, gap=st.sampled_from([1e-3, 1e-8, 1e-12]))
+def test_both_sides_of_a_fold(rng, gap):
+    A, b, x = reference.equation_at_a_fold(rng)
+    shift = gap * (reference.contract(abs(A), x) + abs(b))
+    rows, unit = 10 ** rng.uniform(-8, 8, (2, len(b)))
+    scaled = reference.rescaled(A, rows, unit)
+    before = mt.solve(scaled, (b + shift) * rows)
+    assert before.success and (before.x * unit > x).all()
+    assert mt.solve(scaled, (b - shift) * rows).status == "infeasible"
+    assert mt.solve(scaled, b * rows).status in ("converged", "stalled")
+
+
+def test_an_exact_double_root():
+    result = mt.solve(P.example_2_2().A, [-6.25, 4])
+    assert result.success and abs(result.x[0] - 1.5) / 2 <= result.error_estimate < 1e-5
+
+
+def test_one_double_root_feeding_another_is_not_called_infeasible():
+    A = np.zeros((3, 3, 3))
+    A[0, 0, 0] = A[1, 1, 1] = A[2, 2, 2] = 1
+    A[0, 0, 1] = A[1, 1, 2] = -2
+    result = mt.solve(A, [-1, -1, 1])
+    assert result.status in ("converged", "stalled")
+    assert abs(result.x - 1).max() <= result.error_estimate
+
+
+@pytest.mark.parametrize("gap", [1e-4, 1e-9, 1e-13])
+@pytest.mark.parametrize("seed", range(4))
+def test_error_estimate_near_a_fold(gap, seed):
+    A, b, x = reference.equation_at_a_fold(np.random.default_rng(seed))
+    b = b + gap * (reference.contract(abs(A), x) + abs(b))
+    result = mt.solve(A, b)
+    exact = reference.refined(A, b, result.x)
+    assert abs(result.x - exact).max() / exact.max() <= result.error_estimate < 1e-4
+
+
+@pytest.mark.parametrize("margin", [1e-2, 1e-6, 1e-11])
+@pytest.mark.parametrize("rtol", [1e-4, 1e-12])
+def test_error_estimate_near_a_singular_tensor(margin, rtol, stored):
+    rng = np.random.default_rng(0)
+    A, b = -rng.random((3, 3, 3)), rng.random(3)
+    A[reference.diagonal_index(A)] += mt.spectral_radius(-A).value * (1 + margin)
+    result = mt.solve(stored(A), b, rtol=rtol)
+    exact = reference.refined(A, b, mt.solve(A, b).x)
+    assert result.success
+    assert abs(result.x - exact).max() / exact.max() <= result.error_estimate < 0.2
+
+
+@pytest.mark.parametrize("problem", [P.problem1, P.problem2, P.problem4])
+@pytest.mark.parametrize("n", [10, 20, 30, 40, 50])
+def test_at_most_six_jacobians(problem, n):
+    A, b = problem(n, 0)
+    result = mt.solve(A, b)
+    assert result.success and 1 <= result.njev <= 6
+    assert_allclose(reference.contract(A, result.x), b, atol=1e-9)
+
+
+@pytest.mark.parametrize("x0", [None, np.full(1000, P.EARTH_RADIUS)])
+def test_the_apex_of_problem_3(x0):
+    result = mt.solve(*P.problem3(1000), x0)  # the flat line already passes the residual test
+    assert result.success and abs(result.x.max() - P.EARTH_RADIUS - 1.22873) < 0.01
+
+
+def test_a_solution_that_decays_past_underflow():
+    n = 2000
+    M = 4 * np.eye(n) - np.eye(n, k=1) - np.eye(n, k=-1)
+    result = mt.solve(reference.sparse(M), np.eye(n)[0])
+    assert result.success
+    assert_allclose(result.x, (2 - 3**0.5) ** np.arange(1.0, n + 1), rtol=1e-10, atol=1e-270)
+
+
+def test_overflow_stalls():
+    result = mt.solve([[1e-200]], [1e200])
+    assert result.status == "stalled" and "overflow" in result.message
+
+
+@given(rng=reference.generators)
+def test_reusing_the_jacobian_changes_no_answer(rng):
+    A, b, _ = reference.random_equation(rng)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(newton, "_FAST", 0)
+        fresh = mt.solve(A, b)
+    result = mt.solve(A, b)
+    assert result.status == fresh.status
+    assert_allclose(result.x, fresh.x, rtol=1e-9)
+    if b.min() < 0:
+        assert_array_equal(result.residuals, fresh.residuals)
+
+
+@pytest.mark.parametrize("noise", [1e-9, 1e-3, 3.0])
+def test_a_wrong_linear_solve_never_gives_a_wrong_verdict(noise, monkeypatch):
+    rng, honest, decided = np.random.default_rng(0), _linear._dense_lu, 0
+
+    def sloppy(K):
+        solve = honest(K)
+        return lambda rhs, rtol=0: solve(rhs) * (1 + noise * rng.standard_normal(len(rhs)))
+
+    monkeypatch.setattr(_linear, "_dense_lu", sloppy)
+    for _ in range(100):
+        A, b, v = reference.random_equation(rng)
+        result = mt.solve(reference.rescaled(A, np.ones_like(v), v), b, maxiter=40)
+        if result.status not in ("stalled", "maxiter"):
+            decided += 1
+            assert agrees(result, reference.jacobi_from_above(A, b, v), v)
+    assert decided >= (90 if noise < 1 else 1)

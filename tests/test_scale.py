@@ -1,0 +1,145 @@
+"""Large sparse equations, memory-mapped tensors, and Dask on two processes."""
+
+import tracemalloc
+
+import dask.array
+import numpy as np
+import pytest
+import reference
+import scipy.sparse
+from distributed import Client, LocalCluster
+from numpy.testing import assert_allclose
+
+import mtensor as mt
+from mtensor import _linear
+from mtensor.experiments import Setting, sweep
+
+P = mt.problems
+
+
+def peak_memory(function):
+    tracemalloc.start()
+    try:
+        return function(), tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def shuffled(A, b):
+    position = np.random.default_rng(0).permutation(A.n)
+    return mt.SparseTensor(position[A.coords], A.values, A.n), b[np.argsort(position)], position
+
+
+@pytest.mark.parametrize("m", [2, 3])
+@pytest.mark.parametrize(
+    "method", ["newton", "s-meqm", "a-newton", "jacobi", "gauss-seidel", "sor"]
+)
+def test_nothing_sparse_is_made_dense(method, m):
+    A, b = P.random_sparse(20_000, 0, m=m, per_row=5, dominance=1)
+    result, peak = peak_memory(lambda: mt.solve(A, b, method=method))
+    assert result.success and peak < 30e6  # a dense matrix would take 3200 MB
+    terms = A.values * result.x[A.coords[1:]].prod(axis=0)
+    assert_allclose(np.bincount(A.coords[0], terms), b, atol=1e-10)
+
+
+def test_the_choice_of_linear_solver():
+    for (A, _), direct in (
+        (P.problem3(5000), True),
+        (P.grid(np.ones((60, 60))), True),
+        (P.random_sparse(5000, 0), False),
+    ):
+        factorize = _linear.Factorizer()
+        factorize(mt.jacobian(A, np.ones(A.n)))
+        assert factorize.direct is direct
+
+
+def test_krylov_falls_back_to_elimination_on_a_shuffled_band():
+    A, b, position = shuffled(*P.problem3(1000))
+    result = mt.solve(A, b)
+    assert result.success and abs(result.x[position[500]] - P.EARTH_RADIUS - 1.22873) < 0.01
+
+
+def test_a_krylov_method_that_lies_is_caught(monkeypatch):
+    liar = ((lambda K, rhs, **options: (-rhs, 0), 1),)
+    monkeypatch.setattr(_linear, "_QUICK", liar)
+    A, b = P.random_sparse(600, 0, per_row=3)
+    assert mt.solve(A, b).success  # by elimination
+    monkeypatch.setattr(_linear, "_PATIENT", liar)
+    monkeypatch.setattr(_linear, "_MAX_WORK", 0)
+    b[0] = -1e-3
+    assert mt.solve(A, b).status == "stalled"
+
+
+@pytest.mark.parametrize("kind", ["zeros", "mixed", "infeasible"])
+def test_krylov_with_any_b(kind):
+    A, b = P.random_sparse(700, 0, m=3, per_row=4, dominance=0.1)
+    b = {"zeros": b * (b > 0.9), "mixed": b - 0.1, "infeasible": b - 0.6}[kind]
+    d = A.values[(A.coords == A.coords[0]).all(axis=0)]
+    x = np.full(A.n, 100.0)
+    for _ in range(1000):  # Jacobi from above
+        y = x**2 - (np.bincount(A.coords[0], A.values * x[A.coords[1:]].prod(axis=0)) - b) / d
+        if y.min() < 0:
+            break
+        x = np.sqrt(y)
+    result = mt.solve(A, b)
+    assert (y.min() < 0) == (kind == "infeasible") == (result.status == "infeasible")
+    assert kind == "infeasible" or np.allclose(result.x, x, rtol=1e-9)
+
+
+def test_a_hub_and_a_chain():
+    n = 20_000
+    M = scipy.sparse.diags_array([-1, 2.001, -1], offsets=[-1, 0, 1], shape=(n, n)).tolil()
+    M[0, 2:] = -1e-5
+    x = np.random.default_rng(0).uniform(1, 2, n)
+    assert_allclose(mt.solve(M, M @ x).x, x, rtol=1e-8)
+
+
+@pytest.mark.parametrize("order", "CF")
+def test_a_dense_solve_needs_little_more_memory(order):
+    A, b = P.problem4(30, 0)
+    A = np.asarray(A, order=order)
+    result, peak = peak_memory(lambda: mt.solve(A, b))
+    assert result.success and peak < 0.25 * A.nbytes
+
+
+@pytest.mark.parametrize("dtype", ["f8", "f4", ">f8"])
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("method", ["newton", "s-meqm"])
+def test_a_memmap_is_never_copied_whole(tmp_path, dtype, order, method):
+    A, b = P.problem2(170, 0, m=3)
+    np.save(tmp_path / "A.npy", A := np.asarray(A, dtype, order))
+    mapped = np.load(tmp_path / "A.npy", mmap_mode="r")
+    result, peak = peak_memory(lambda: mt.solve(mapped, b, method=method, rtol=1e-10))
+    assert result.success and peak < 0.25 * mapped.nbytes
+    assert_allclose(reference.contract(A, result.x), b, atol=1e-8)
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": True}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as c,
+    ):
+        yield c
+
+
+def test_a_sweep_on_a_cluster(client):
+    arguments = [Setting("s-meqm", 1.5), Setting("a-newton")], [5, 8], 4
+    assert sweep(*arguments, executor=client.get_executor()) == sweep(*arguments)
+
+
+def test_a_chunked_tensor_stays_on_the_cluster(client):
+    A, b = P.problem4(40, 0)
+    chunked = dask.array.from_array(A, chunks=(20, 40, 25, 40))
+    chunked = (
+        dask.array.from_delayed(client.scatter(A), A.shape, float).rechunk(chunked.chunks).persist()
+    )
+    expected = mt.solve(A, b).x
+    result, peak = peak_memory(lambda: mt.solve(chunked, b))
+    assert_allclose(result.x, expected, rtol=1e-10)
+    assert peak < min(block.nbytes for block in chunked.blocks)  # not even one block came here
+    assert len(set(client.run(lambda: __import__("os").getpid()).values())) == 2
+    with pytest.raises(ValueError, match=r"\(30, 2, 33, 4\) is positive"):
+        chunked[30, 2, 33, 4] = 1
+        mt.solve(chunked, b)
