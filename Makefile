@@ -1,0 +1,44 @@
+# Every target makes the local environment .venv first. PYTHON chooses its interpreter.
+PYTHON ?= python3
+BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+AS_ROOT := $(if $(filter 0,$(shell id -u)),--allow-root)
+
+.PHONY: lab test lint browser-test install-test notebooks figures tables bench
+
+lab: .venv/has-notebook
+	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/01-start-here.ipynb $(AS_ROOT) $(LAB_FLAGS)
+
+test: .venv/has-test
+	$(BIN)/pytest --nbval
+
+lint: .venv/has-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+browser-test: .venv/has-dev
+	$(BIN)/pytest tests/browser
+
+install-test: .venv/has-dev
+	$(BIN)/pytest -v tests/install
+
+notebooks: .venv/has-notebook
+	$(BIN)/python tools/run_notebooks.py
+
+figures: .venv/has-notebook
+	$(BIN)/python tools/make_figures.py
+
+tables: .venv/has-notebook
+	$(BIN)/python tools/make_tables.py
+
+bench: .venv/has-notebook
+	$(BIN)/python -m benchmarks $(ONLY)
+
+.venv/has-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install -e ".[$*]"
+	@touch $@
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("mtensor needs Python 3.11 or later. Name one, as in: make lab PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv

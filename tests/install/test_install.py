@@ -1,0 +1,71 @@
+"""Install into new environments outside the checkout. This needs a package index."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+USE = """
+import importlib.metadata, importlib.resources, sys
+import mtensor as mt
+from mtensor.experiments import stored_tables
+
+assert mt.__file__.startswith(sys.prefix)
+assert (importlib.resources.files(mt) / "py.typed").is_file() and stored_tables()
+assert abs(mt.solve(*mt.problems.example_2_1()).x - [1, 2]).max() < 1e-10
+installed = {d.name.lower() for d in importlib.metadata.distributions()}
+assert installed - {"pip", "setuptools"} == {"mtensor", "numpy", "scipy"}, installed
+"""
+
+
+def pythons():
+    """Return the supported interpreters on PATH or in pyenv, the oldest first."""
+    found = {sys.version_info.minor: sys.executable}
+    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
+    for minor in range(11, 20):
+        name = f"python3.{minor}"
+        for path in filter(None, [shutil.which(name), *pyenv.glob(f"versions/*/bin/{name}")]):
+            if not subprocess.run([path, "-c", "import ensurepip"], capture_output=True).returncode:
+                found.setdefault(minor, path)
+    return [found[minor] for minor in sorted(found)]
+
+
+def environment(folder, python, *requirements):
+    """Install into a new environment, and return a function that runs its Python."""
+    subprocess.run([python, "-m", "venv", folder / "env"], check=True)
+    env = os.environ | {"PATH": f"{folder / 'env' / 'bin'}{os.pathsep}{os.environ['PATH']}"}
+
+    def run(*arguments):
+        subprocess.run([folder / "env/bin/python", *arguments], cwd=folder, env=env, check=True)
+
+    run("-m", "pip", "install", "--quiet", *requirements)
+    return run
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    subprocess.run([sys.executable, "-m", "build", "--outdir", folder, ROOT], check=True)
+    return next(folder.glob("*.whl"))
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_numpy_and_scipy_are_enough(source, wheel, tmp_path):
+    requirement = wheel if source == "wheel" else f"git+{ROOT.as_uri()}"
+    environment(tmp_path, sys.executable, requirement)("-c", USE)
+
+
+@pytest.mark.parametrize("versions", ["oldest", "newest"])
+def test_a_copy_of_the_notebooks_runs(versions, wheel, tmp_path):
+    declared = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["notebook"]]
+    pins = [line.replace(">=", "==") for line in declared] if versions == "oldest" else []
+    python = pythons()[0 if versions == "oldest" else -1]
+    run = environment(tmp_path, python, f"{wheel}[notebook]", *pins)
+    shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
+    run("-m", "pytest", "--nbval", "--nbval-current-env", "--nbval-cell-timeout=180", "notebooks")
