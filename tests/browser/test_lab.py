@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 def test_dragging_alpha_changes_the_picture(lab, page):
     page.goto(lab)
-    notebook = page.locator(".jp-NotebookPanel:visible")
+    notebook = page.locator(".jp-NotebookPanel").last
     saved_picture = notebook.locator(".jp-RenderedImage img").first
     expect(notebook.get_by_role("heading", name="1. Start here")).to_be_visible()
     expect(saved_picture).to_be_visible()
@@ -23,8 +23,9 @@ def test_dragging_alpha_changes_the_picture(lab, page):
 
     expect(page.locator("#jp-main-statusbar")).to_contain_text("Idle")
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
-    expect(notebook.locator(".jp-InputPrompt", has_text="[5]")).to_be_attached()
+    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+    expect(notebook.locator(".widget-slider")).to_have_count(6)
+    expect(notebook.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
     notebook.hover()
     page.mouse.wheel(0, -10_000)
 
