@@ -96,13 +96,21 @@ def _can_factorize(K: Matrix) -> bool:
 
 
 class _Krylov:
-    """Krylov solves on the rows divided by their diagonal entries."""
+    """Krylov solves on the rows divided by their diagonal entries.
+
+    Where the rows nearly sum to 0, the constant vector is a slow mode. The preconditioner
+    z = v + boost·mean(v) lifts its eigenvalue to about 1.
+    """
 
     def __init__(self, K: Matrix, owner: Factorizer) -> None:
         diagonal = np.abs(K.diagonal())
         self._K, self._owner = K, owner
         self._weights = weights = 1 / np.where(diagonal > 0, diagonal, 1)
+        sums = weights * (K @ np.ones(len(weights)))
+        slow = 1e-6 < sums.mean() < 0.3 and sums.std() < 2 * sums.mean()
+        boost = 1 / sums.mean() - 1 if slow else 0.0
         self._operator = LinearOperator(K.shape, lambda z: weights * (K @ z), dtype=float)
+        self._M = LinearOperator(K.shape, lambda v: v + boost * v.mean(), dtype=float)
         self._fallback: Callable[[Array, float], Array] | None = None
 
     def __call__(self, rhs: Array, rtol: float = 1e-10) -> Array:
@@ -125,7 +133,7 @@ class _Krylov:
             return target
         target /= size  # SciPy's tests for a breakdown are absolute
         for method, maxiter in plan:
-            z, _ = method(self._operator, target, rtol=rtol, atol=0, maxiter=maxiter)
+            z, _ = method(self._operator, target, rtol=rtol, atol=0, maxiter=maxiter, M=self._M)
             # The true residual decides, whatever the method reports.
             allowed = 10 * rtol * np.linalg.norm(target) + 100 * EPS * np.linalg.norm(z)
             if np.linalg.norm(self._operator @ z - target) <= allowed < np.inf:

@@ -65,11 +65,11 @@ class Tangent:
                 break
         return Step(z, np.abs(residual) + slack, exact)
 
-    def bound(self, g: Array) -> Array | None:
+    def bound(self, g: Array, rtol: float = 1e-6) -> Array | None:
         """Return w ≥ K⁻¹g for g ≥ 0, or None unless K is shown to be a nonsingular M-matrix."""
         target = 1.25 * g + _TINY * np.maximum(self._dy, 1)
         for _ in range(4):
-            w = self.solve(target, 1e-6)
+            w = self.solve(target, rtol)
             Kw, slack = self._apply(w)
             if w.min() > 0 and (Kw - slack > g).all():
                 return w
@@ -100,7 +100,7 @@ class Tangent:
     def error(self, point: Iterate) -> float:
         """Estimate max|x − x*| at a nearby point, from its residual and the rounding in that."""
         eq = self.eq
-        w = self.bound((np.abs(point.F) + eq.rounding * eq.scale(point))[self.free])
+        w = self.bound((np.abs(point.F) + eq.rounding * eq.scale(point))[self.free], 1e-3)
         if w is None:
             return np.inf
         x, change = point.x[self.free], _SAFETY * self.y * w

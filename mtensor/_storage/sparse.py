@@ -5,7 +5,7 @@ import functools
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._types import EPS, Array, Entry, Mask, Matrix
+from .._types import EPS, Array, Entry, Matrix
 from .base import Storage, Test
 
 
@@ -22,10 +22,10 @@ class Sparse(Storage):
         """Return each entry times its monomial; a contraction and a tangent share them."""
         if self._last is None or not np.array_equal(x, self._last[0]):
             self._last = None  # frees the old terms first
-            terms = x[self._coords[1]]
+            terms = x.take(self._coords[1])
             terms *= self._values
             for index in self._coords[2:]:
-                terms *= x[index]
+                terms *= x.take(index)
             self._last = x.copy(), terms
         return self._last[1]
 
@@ -41,12 +41,13 @@ class Sparse(Storage):
         return self.n, self.n
 
     @functools.cached_property
-    def _in_majorization(self) -> Mask:
-        return (self._coords[2:] == self._coords[1]).all(axis=0)
+    def _in_majorization(self) -> Array:
+        return np.flatnonzero((self._coords[2:] == self._coords[1]).all(axis=0))
 
     @functools.cached_property
-    def _on_diagonal(self) -> Mask:
-        return self._in_majorization & (self._coords[0] == self._coords[1])
+    def _on_diagonal(self) -> Array:
+        k = self._in_majorization
+        return k[self._coords[0][k] == self._coords[1][k]]
 
     def contract(self, x: Array) -> Array:
         total, filled = np.zeros(self.n), self._starts[:-1] < self._starts[1:]
@@ -69,13 +70,13 @@ class Sparse(Storage):
 
     def diagonal(self) -> Array:
         diagonal = np.zeros(self.n)
-        diagonal[self._coords[0, self._on_diagonal]] = self._values[self._on_diagonal]
+        diagonal[self._coords[0][self._on_diagonal]] = self._values[self._on_diagonal]
         return diagonal
 
     def find(self, test: Test, *, off_diagonal: bool = False) -> Entry | None:
         hits = test(self._values)
         if off_diagonal:
-            hits &= ~self._on_diagonal
+            hits[self._on_diagonal] = False
         if not hits.any():
             return None
         k = np.argmax(hits)

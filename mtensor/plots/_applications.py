@@ -59,7 +59,7 @@ def centrality(
     )
     graph.set_axis_off()
     best = np.argsort(-scores.round(9), kind="stable")[:12]
-    for i in {best[0], np.bincount(edges.ravel()).argmax()}:  # the top score, the most links
+    for i in {int(best[0]), int(np.bincount(edges.ravel()).argmax())}:  # top score, most links
         paper = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
         graph.annotate(
             names[i],
