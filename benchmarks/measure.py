@@ -1,0 +1,75 @@
+"""Clocks, the unit of cost, and the output."""
+
+import functools
+import statistics
+import time
+import tracemalloc
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import mtensor as mt
+
+RTOL = 1e-12  # the default rule, which the peers must meet too
+
+
+def seconds(*jobs: Callable[[], object], rounds: int) -> list[float]:
+    """Return each job's median time. The jobs take turns, so a busy spell slows them alike."""
+    times: list[list[float]] = [[] for _ in jobs]
+    for _ in range(rounds):
+        for job, found in zip(jobs, times, strict=True):
+            start = time.perf_counter()
+            job()
+            found.append(time.perf_counter() - start)
+    return [statistics.median(found) for found in times]
+
+
+def extra_memory(job: Callable[[], object]) -> int:
+    """Return the peak of the bytes that Python and NumPy allocate during the job."""
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def contraction(A: Any, x: Any) -> Any:
+    """The unit of cost: A x^{m-1} in plain NumPy."""
+    if isinstance(A, mt.SparseTensor):
+        terms = A.values
+        for index in A.coords[1:]:
+            terms = terms * x[index]
+        return np.bincount(A.coords[0], terms, A.n)
+    for _ in range(A.ndim - 1):
+        A = A.reshape(-1, len(x)) @ x
+    return A
+
+
+def is_accurate(A: Any, b: Any, x: Any) -> bool:
+    """Apply the default stopping rule for a Z-tensor and b ≥ 0, to anyone's answer."""
+    image = contraction(A, x)
+    scale = 2 * mt.majorization(A).diagonal() * x ** (A.ndim - 1) - image + b
+    return bool(x.min() > 0 and (np.abs(image - b) <= RTOL * scale).all())
+
+
+def peer(A: Any, b: Any, run: Callable[[Any, float], Any]) -> Callable[[], Any]:
+    """Fix run(start, tolerance) at the loosest tolerance that is as accurate as ours.
+
+    The peer gets our own starting point for nothing.
+    """
+    start = mt.solve(A, b, maxiter=0).x
+    for tolerance in 10.0 ** -np.arange(6, 15):
+        if is_accurate(A, b, run(start, tolerance)):
+            return functools.partial(run, start, tolerance)
+    raise RuntimeError("The peer never reaches our accuracy.")
+
+
+def heading(title: str, *columns: str) -> None:
+    print(f"\n{title}\n")
+    row(*columns)
+    print("|:--" + "|--:" * (len(columns) - 1) + "|")
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
