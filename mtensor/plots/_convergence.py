@@ -49,7 +49,10 @@ def histories(
         ax.plot(curve, label=label, marker=marker, markersize=3.5, **style.line_style(k))
     if rule:
         ax.axhline(TOLERANCE, color=style.GREY, linewidth=0.8, linestyle=":")
-        _note(ax, "tolerance", (0.5, TOLERANCE), ax.get_yaxis_transform(), va="top")
+        ends = np.unique([0, 1, *(len(curve) - 1 for curve in curves.values())])
+        gap = np.diff(ends).argmax()  # the widest stretch of the line that no curve ends on
+        middle = ends[gap : gap + 2].mean()
+        _note(ax, "tolerance", (middle, TOLERANCE), "data", ha="center", va="top")
         if max(map(len, curves.values()), default=0) > rule["maxiter"]:
             ax.axvline(rule["maxiter"], color=style.GREY, linewidth=1)
             where = (rule["maxiter"], 0.35), ax.get_xaxis_transform()
