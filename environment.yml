@@ -4,7 +4,7 @@ channels:
 dependencies:
   - python>=3.11
   - numpy>=1.26
-  - scipy>=1.12
+  - scipy>=1.15
   - matplotlib>=3.8
   - jupyterlab>=4.2
   - ipywidgets>=8.1

@@ -80,7 +80,7 @@ def _entries(value: Any, name: str) -> tuple[Array, Array] | None:
     """Return the coordinates and values of another library's sparse array."""
     if scipy.sparse.issparse(value):
         coo = value.tocoo()
-        return np.array(coo.coords if hasattr(coo, "coords") else (coo.row, coo.col)), coo.data
+        return np.array(coo.coords), coo.data
     if _comes_from(value, "sparse"):
         if value.fill_value != 0:
             raise ValueError(

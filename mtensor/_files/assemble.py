@@ -142,7 +142,7 @@ def _bases(coords: Array, index_base: Any, place: Callable[[int], str]) -> Array
 
 def scipy_sparse(matrix: Any, options: Options) -> Any:
     coo = matrix.tocoo()
-    coords = np.array(coo.coords if hasattr(coo, "coords") else (coo.row, coo.col))
+    coords = np.array(coo.coords)
     return sparse(coords, coo.data, coo.shape, options._replace(index_base=0))
 
 
