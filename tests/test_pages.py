@@ -114,8 +114,8 @@ def test_pytest_checks_our_notebooks_in_their_kernel_and_leaves_a_readers_alone(
 
 
 def test_lint_tells_how_to_save_a_notebook_that_jupyterlab_saved(tmp_path):
-    def lint(count, **data):
-        shown = new_output("display_data", {"image/png": "", **data})
+    def lint(count, stamp="drawn_by", **data):
+        shown = new_output("display_data", {"image/png": "", **data}, metadata={stamp: "?"})
         book = new_notebook(cells=[new_code_cell("1", execution_count=count, outputs=[shown])])
         book.metadata.kernelspec = {"name": "python3", "display_name": "Python 3 (ipykernel)"}
         nbformat.write(book, path := tmp_path / "01.ipynb")
@@ -125,3 +125,4 @@ def test_lint_tells_how_to_save_a_notebook_that_jupyterlab_saved(tmp_path):
 
     assert lint(1) == (0, False)
     assert lint(7) == lint(1, **{"application/vnd.jupyter.widget-view+json": {}}) == (1, True)
+    assert lint(1, stamp="nothing") == (1, True)

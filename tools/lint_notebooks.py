@@ -21,6 +21,9 @@ def faults(path: Path) -> Iterator[str]:
         yield "it names a kernel of its own"
     if "image/png" not in kinds:
         yield "it shows no picture"
+    pictures = [out for out in outputs if "image/png" in out.get("data", ())]
+    if not all("drawn_by" in picture["metadata"] for picture in pictures):
+        yield "a picture does not say what drew it, so its pixels cannot be tested"
     if any(out["output_type"] == "error" or out.get("name") == "stderr" for out in outputs):
         yield "it shows an error or a warning"
     for k, cell in enumerate(code, start=1):

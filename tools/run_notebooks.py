@@ -1,11 +1,14 @@
 """Execute notebooks in place, all of them or those named, and save them fit to commit."""
 
+import runpy
 import sys
 from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
 
+ROOT = Path(__file__).resolve().parents[1]
+RENDERER = runpy.run_path(str(ROOT / "tests/pages/renderer.py"))
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
@@ -25,11 +28,14 @@ def run(path: Path) -> None:
     for cell in book.cells:
         if cell.cell_type == "code":  # with no kernel, a widget's view shows only an error
             cell.outputs = [out for out in cell.outputs if WIDGET_VIEW not in out.get("data", ())]
+            for out in cell.outputs:
+                if "image/png" in out.get("data", ()):
+                    out.metadata[RENDERER["KEY"]] = RENDERER["stamp"]()
     nbformat.write(book, path)
 
 
 if __name__ == "__main__":
-    folder = Path(__file__).resolve().parents[1] / "notebooks"
+    folder = ROOT / "notebooks"
     for notebook in [Path(name) for name in sys.argv[1:]] or sorted(folder.glob("*.ipynb")):
         print(notebook.name, flush=True)
         run(notebook)

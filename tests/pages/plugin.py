@@ -1,5 +1,7 @@
-"""Add the checks of `Page` to each notebook that nbval runs, in the same kernel."""
+"""Add to each notebook that nbval runs the checks of `Page`, in the same kernel, and of pixels."""
 
+import functools
+import tempfile
 from collections import defaultdict
 from pathlib import Path
 
@@ -7,6 +9,7 @@ import nbformat
 import pytest
 from nbval.plugin import IPyNbCell, IPyNbFile
 
+NOT_COMPARED = "Pixels were not compared"
 CHECKS = ("versions", "pictures", "reruns", "exercises")
 # The page is kept on the shell, so that the notebook's names are all its own.
 FOLLOW = """
@@ -40,8 +43,19 @@ def pytest_make_collect_report(collector):
                 _check(collector, name, f"print(*get_ipython().page.{call}, sep='\\n')")
                 for name, call in calls.items()
             ),
+            Pixels.from_parent(collector, name="pixels", cells=report.result),
         ]
     return report
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Say why pixels were not compared, which pytest would show only as an `s`."""
+    notebooks = defaultdict(list)
+    for report in terminalreporter.stats.get("skipped", []):
+        if NOT_COMPARED in (reason := report.longrepr[-1]):
+            notebooks[reason.removeprefix("Skipped: ")].append(Path(report.fspath).name[:2])
+    for reason, numbers in notebooks.items():
+        terminalreporter.line(f"Notebooks {' '.join(sorted(numbers))}: {reason}", yellow=True)
 
 
 def _check(notebook, name, source):
@@ -62,6 +76,38 @@ class Check(IPyNbCell):
         if isinstance(excinfo.value, pytest.fail.Exception):
             return str(excinfo.value)
         return super().repr_failure(excinfo)
+
+    def reportinfo(self):
+        return self.path, 0, f"{self.path.name}::{self.name}"
+
+
+class Pixels(pytest.Item):
+    """The pictures that the kernel has shown look like the saved ones."""
+
+    def __init__(self, *, cells, **options):
+        super().__init__(**options)
+        self.cells = cells
+
+    def runtest(self):
+        from . import pixels, renderer  # only a run of notebooks needs Matplotlib
+
+        if any(ran.test_outputs is None for ran in self.cells):
+            pytest.fail("The checks need all the cells to have run.", pytrace=False)
+        folder = functools.cache(lambda: tempfile.mkdtemp(prefix=f"{self.path.stem}-"))
+        found = [
+            sentence
+            for ran in self.cells
+            for sentence in pixels.differences(ran.cell, ran.test_outputs, folder)
+        ]
+        if found:
+            advice = f"If that is meant, run: make notebooks pictures ONLY={self.path.stem[:2]}"
+            pytest.fail("\n".join([*found, advice]), pytrace=False)
+        stamps = {pixels.drawn_by(p) for ran in self.cells for p in pixels.saved_pictures(ran.cell)}
+        if others := sorted(stamps - {renderer.stamp()}):
+            pytest.skip(
+                f"{NOT_COMPARED}, only records, for pictures saved by {' or '.join(others)}. "
+                f"This is {renderer.stamp()}."
+            )
 
     def reportinfo(self):
         return self.path, 0, f"{self.path.name}::{self.name}"
