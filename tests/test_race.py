@@ -342,3 +342,11 @@ def test_a_timed_rival_has_the_exact_jacobian_in_y():
     equation = rivals.InY(A, b, lambda k, x: False)
     slopes = scipy.optimize.approx_fprime(y, lambda y: reference.contract(A, np.cbrt(y)))
     np.testing.assert_allclose(equation.J(y), slopes, rtol=1e-4)
+
+
+def test_a_run_that_leaves_the_orthant_and_comes_back_has_not_diverged():
+    A, b = mt.problems.example_1_2(3 * np.eye(2), [1, 1])  # y = 1, from y = 8 at α = 1.5
+    start, rule, options = np.full(2, 2.0), paper_rule(A, b), {"method": "s-meqm", "alpha": 1.5}
+    assert mt.solve(A, b, start, maxiter=1, **options).x.max() < 0
+    verdict = book.referee(A, b, rule["atol"])
+    assert book.attempt(A, b, (start, 0), rule, verdict, options)["outcome"] == "only"
