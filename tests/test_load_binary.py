@@ -2,7 +2,9 @@
 
 import gzip
 import pickle
+import re
 import struct
+import subprocess
 import sys
 import warnings
 import zipfile
@@ -94,6 +96,25 @@ def test_what_a_mat_file_may_hold_instead(mat):
     ):
         with pytest.raises(ValueError, match=message):
             mt.load(mat(X=value))
+
+
+@pytest.mark.parametrize(
+    ("value", "part"),
+    [({"A": A, "b": b}, "A"), (np.fromiter([A, b], object), 0)],
+    ids=["struct", "cell"],
+)
+def test_an_array_inside_a_struct_or_a_cell(tmp_path, value, part):
+    scipy.io.savemat(path := tmp_path / "S.mat", {"S": value})
+    with pytest.raises(ValueError, match=r"A = S\.field or A = S\{1\}.*save -v7 A.mat A") as error:
+        mt.load(path)
+    [advice] = re.findall(r"scipy\.io\..*\]", str(error.value))
+    assert_array_equal(eval(advice, {"scipy": scipy, "path": path})[part], A)
+
+
+def test_a_struct_in_either_version(mat):
+    assert_array_equal(mt.load(mat(S=("struct", FIELDS["tensor"]))), A)
+    with pytest.raises(ValueError, match=r"MATLAB struct.*A = S\.field"):
+        mt.load(mat(S=("struct", {"data": A, "b": b})))
 
 
 def test_a_classdef_object_beside_an_array(tmp_path):
@@ -259,6 +280,40 @@ def test_a_declared_size_past_the_limit(tmp_path):
     for path in tmp_path.iterdir():
         with pytest.raises(ValueError, match=r"needs 16 PB.*limit"):
             mt.load(path)
+
+
+UNDER_A_LIMIT = r"""
+import re, resource, sys
+import dask.array, h5py, numpy, mtensor as mt
+
+path, name, n, unlimited = sys.argv[1], "A", 340, resource.getrlimit(resource.RLIMIT_AS)
+dask.config.set({"scheduler": "synchronous", "array.chunk-size": "8 MB"})
+mt.solve(dask.array.ones((1, 1, 1)), [1])  # imports and buffers are not to be counted
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + 6 * n**3, unlimited[1]))
+try:
+    mt.load(path)
+except MemoryError as error:
+    print(message := str(error))
+    assert isinstance(error, ValueError)
+if path.endswith("npy"):
+    resource.setrlimit(resource.RLIMIT_AS, unlimited)
+A = eval(re.search(r'numpy\.load.*?\)' if path.endswith("npy") else r"dask.*?\]\)", message)[0])
+assert numpy.allclose(mt.contract(A, numpy.full(n, 3.0)), [18] + [0] * (n - 1))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="It reads its own size in /proc.")
+@pytest.mark.parametrize("name", ["A.npy", "A.h5"])
+def test_an_intact_file_past_ulimit(tmp_path, name):
+    path, shape = tmp_path / name, (340,) * 3  # the files have holes, and take up no room
+    if name == "A.npy":
+        np.lib.format.open_memmap(path, "w+", float, shape)[0, 0, 0] = 2
+    else:
+        with h5py.File(path, "w") as file:
+            file.create_dataset("A", shape, float, chunks=(1, 340, 340))[0, 0, 0] = 2
+    said = subprocess.check_output([sys.executable, "-c", UNDER_A_LIMIT, path], text=True)
+    assert "not enough memory" in said and "ulimit -v" in said and "damaged" not in said
 
 
 @pytest.mark.parametrize("name", ["A.npy", "A.npz", "v7.mat", "v73.mat"])

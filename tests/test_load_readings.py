@@ -1,6 +1,7 @@
 """A table of text is read right, or a warning or an error leads to the right array."""
 
 import inspect
+import re
 
 import numpy as np
 import pandas as pd
@@ -92,6 +93,7 @@ def listed(content, n):
         ("dim1 dim2 dim3 value\n" + LABELLED.replace('"', ""), EXAMPLE),
         ('"V1" "V2" "V3" "V4"\n' + LABELLED, EXAMPLE),
         (LABELLED, EXAMPLE),
+        ('"row","col",""\n1,1,4\n1,2,1\n2,2,5\n', [[4, 1], [0, 5]]),
         ('"V1" "V2"\n"1" 4 -1\n"2" -2 5\n', M),
         ('"","V1","V2"\n"1",4,-1\n"2",-2,5\n', M),
         ('"x"\n"1" 3\n"2" 0\n', [3, 0]),
@@ -169,6 +171,7 @@ TIES = [  # a file, then the reading that is returned, then the others
     (",b\n2,2\n0,3\n1,1\n", [3, 1, 2], [2, 3, 1]),
     (",b\n0,3\n2,4\n3,5\n", [3, 4, 5], [3, 0, 4, 5]),
     (",b\n1,3\n3,4\n", [3, 4], [3, 0, 4], [0, 3, 0, 4]),
+    ("-6,4\n", [-6.4], [-6, 4]),
     ("2,0\n-1,3\n", [2, -1.3], [[2, 0], [-1, 3]]),
 ]
 
@@ -183,6 +186,7 @@ def test_a_tie_warns_once_and_its_advice_leads_to_each_reading(write, tie):
     message = str(caught[0].message)
     found = [reference.dense(mt.load(path, **offer)).tolist() for offer in offers(message)]
     assert found == [*others, usual]
+    assert re.findall(r"of shape (\(.*?\))", message) == [str(np.shape(k)) for k in tie[1:]]
 
 
 @pytest.mark.parametrize(
@@ -223,7 +227,7 @@ def test_with_no_usual_reading_the_error_leads_to_each(write, content, readings)
 @pytest.mark.parametrize("above", ["", "b\n"])
 def test_a_title_that_may_be_the_first_value(write, above, value):
     path = write(f"{above}{value}\n2\n3\n")
-    with pytest.warns(UserWarning, match=f"Line {1 + len(above) // 2} .*header=True"):
+    with pytest.warns(UserWarning, match=rf"Line {1 + len(above) // 2} .*\(2,\).*header=True"):
         assert mt.load(path).tolist() == [2, 3]
     assert mt.load(path, header=True).tolist() == mt.load(path, n=2).tolist() == [2, 3]
 
@@ -258,6 +262,18 @@ def test_options_that_a_file_does_not_need_change_nothing(write):
     assert mt.load(write("0\n1.0\n2.5\n"), n=3).tolist() == [0, 1, 2.5]
     for header in ("i j k value\n", "# i j k value\n"):
         assert mt.load(write(header + ENTRIES), header=True).toarray().tolist() == EXAMPLE
+
+
+def test_n_settles_a_comma_where_it_leaves_one_reading(write):
+    assert mt.load(write("1,5\n2,25\n4,5\n"), n=3).tolist() == [1.5, 2.25, 4.5]
+    assert mt.load(write("-6,4\n"), n=2).tolist() == [-6, 4]
+    path = write("1,5\n2,25\n3,5\n")
+    assert mt.load(path, n=4).tolist() == [5, 25, 5, 0]
+    # These are also the bytes of a vector's three indices and values.
+    assert pd.Series([5, 25, 5], [1, 2, 3]).to_csv(header=False).split() == path.read_text().split()
+    with pytest.raises(ValueError, match=r"commas, of shape \(3,\).*columns, of shape \(3,\)"):
+        mt.load(path, n=3)
+    assert [array.tolist() for array in advised(path, n=3)] == [[1.5, 2.25, 3.5], [5, 25, 5]]
 
 
 def test_quoted_indices_of_a_longer_vector(write):

@@ -49,6 +49,10 @@ FORMS = {
     "comments": "# 1 2 3\n% note\n" + TNS.replace("\n", " # why\n", 1),
     "no last newline": CSV.strip(),
     "row labels": ",i,j,k,value\n" + "".join(f"{k},{r}\n" for k, r in enumerate(CSV.split())),
+    "R's unnamed values": '"dim1","dim2","dim3",""\n' + CSV,
+    "R's unnamed values, and its row labels": '"","dim1","dim2","dim3",""\n'
+    + "".join(f'"{k}",{r}\n' for k, r in enumerate(CSV.split(), 1)),
+    "only the indices named": "dim1 dim2 dim3\n" + TNS,
     "columns reversed": "value,k,j,i\n"
     + "".join(",".join(r.split(",")[::-1]) + "\n" for r in CSV.split()),
     "a title that begins as a zip file does": "PK model\n" + CSV,
@@ -134,7 +138,10 @@ def test_what_is_ambiguous_names_the_argument_that_settles_it(
     ("content", "message"),
     [
         ("", "empty"),
+        ("# b\n\n", "empty, or all comments"),
         ("i,j,k,value\n", "no lines of numbers"),
+        ("[-6, 4]\n", r"Line 1 \('\[-6, 4\]'\) holds more than numbers.*brackets"),
+        ("# b\nnp.float64(-6.0)\nnp.float64(4.0)\n", r"Line 2 \('np.float64\(-6.0\)'\).*wrappers"),
         ("title\n\n" + CSV + "2,2", "Line 7.*truncated"),
         (CSV.replace("1.25", "x"), "Line 1.*'x'"),
         ("x" + CSV[1:], "Line 1.*'x'"),

@@ -14,6 +14,14 @@ from . import signatures
 from .assemble import Options
 from .symmetric import filled
 
+_CHOICES = {
+    "decimal": (".", ","),
+    "order": ("C", "F"),
+    "layout": ("coordinates", "matrix", "unfolding"),
+    "header": (True, False),
+    "symmetric": (True, False),
+}
+
 
 def load(
     path: str | os.PathLike[str],
@@ -73,31 +81,35 @@ def load(
     Warns
     -----
     UserWarning
-        Once, if the file has another reading than the usual one, which is returned.
+        Once, if the file has another reading than the usual one, which is returned, or says
+        something of itself that this reading contradicts.
     """
-    for label, value, allowed in (
-        ("decimal", decimal, (".", ",")),
-        ("order", order, ("C", "F")),
-        ("layout", layout, ("coordinates", "matrix", "unfolding")),
-        ("header", header, (True, False)),
-        ("symmetric", symmetric, (True, False)),
-    ):
-        if value not in (None, *allowed) or isinstance(value, int) != isinstance(value, bool):
-            raise ValueError(f"{label} must be one of {allowed}, not {value!r}.")
     n = None if n is None else whole_number(n, "n", 1)
     if columns is not None:
         columns = tuple(whole_number(k, "A column", 0) for k in np.ravel(columns).tolist())
     file = Path(path).expanduser()
     suffixes = file.name.lower().split(".")[1:]
     options = Options(
-        name, n, index_base, decimal, order, layout, header, columns, symmetric, suffixes, doubts=[]
+        name, n, index_base, decimal, order, layout, header, columns, symmetric, suffixes, set()
     )
+    for label, allowed in _CHOICES.items():
+        value = getattr(options, label)
+        if value not in (None, *allowed) or isinstance(value, int) != isinstance(value, bool):
+            raise ValueError(f"{label} must be one of {allowed}, not {value!r}.")
     try:
         array = signatures.read(file, options)
         array = filled(array) if symmetric else array
+    except MemoryError as error:
+        raise TooLargeError(
+            f"{file.name}: There is not enough memory. {error}\nRaise any limit such as ulimit -v, "
+            'or give solve a dense tensor on disk: numpy.load(path, mmap_mode="r"), which that '
+            "limit still counts, or dask.array.from_array(h5py.File(path)[name]), with .T if it "
+            "is from MATLAB, Julia, R or Fortran."
+        ) from None
     except ValueError as error:
-        kind = TooLargeError if isinstance(error, TooLargeError) else ValueError
-        raise kind(f"{file.name}: {error}") from None
+        raise ValueError(
+            f"{file.name}: {error} {' '.join(sorted(options.doubts))}".strip()
+        ) from None
     if options.doubts:
-        warnings.warn(f"{file.name}: {' '.join(options.doubts)}", stacklevel=2)
+        warnings.warn(f"{file.name}: {' '.join(sorted(options.doubts))}", stacklevel=2)
     return array

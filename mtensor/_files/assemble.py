@@ -3,10 +3,12 @@
 import contextlib
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import issparse
 
 from .._base.limits import require_memory
 from .._base.types import Array
@@ -27,7 +29,7 @@ class Options(NamedTuple):
     columns: tuple[int, ...] | None
     symmetric: bool
     suffixes: list[str]  # as ["tns", "gz"]
-    doubts: list[str]
+    doubts: set[str]
 
 
 class AmbiguousError(ValueError):
@@ -39,6 +41,8 @@ def parsing(file: Path) -> Iterator[None]:
     """Turn whatever a library raises on a damaged binary file into one clear error."""
     try:
         yield
+    except MemoryError:  # no fault of the file's
+        raise
     except Exception as error:
         raise ValueError(
             f"The file is truncated or damaged: it ends at byte {file.stat().st_size}, and "
@@ -46,9 +50,9 @@ def parsing(file: Path) -> Iterator[None]:
         ) from None
 
 
-def choose(names: Sequence[str], name: str | None, notes: Sequence[str] = ()) -> str:
-    """Pick a variable. `notes` are those that hold text, which compete with no array."""
-    arrays = [k for k in names if k not in notes] or names
+def choose(names: dict[str, Any], name: str | None) -> str:
+    """Pick a variable, given the type of each. Text, in MATLAB or HDF5, competes with no array."""
+    arrays = [k for k in names if names[k] not in ("char", "S", "O")] or [*names]
     if name in names or (name is None and len(arrays) == 1):
         return name or arrays[0]
     if not names:
@@ -82,19 +86,18 @@ UNFOLDING = (
 
 
 def are_equal(one: Any, other: Any) -> bool:
-    if isinstance(one, SparseTensor) and isinstance(other, SparseTensor):
+    if type(one) is type(other) is SparseTensor:
         return are_equal(one.coords, other.coords) and are_equal(one.values, other.values)
-    return type(one) is type(other) and np.array_equal(one, other, equal_nan=True)
+    return np.array_equal(one, other, equal_nan=True)
 
 
 def in_stated_order(build: Callable[[Any], Any], options: Options, question: str) -> Any:
     """Return build("C") or build("F"), and ask which unless they agree."""
-    if options.order is not None:
+    if options.order:
         return build(options.order)
-    one, other = build("C"), build("F")
-    if not are_equal(one, other):
+    if not are_equal(array := build("C"), build("F")):
         raise AmbiguousError(question)
-    return one
+    return array
 
 
 def _shaped(shape: tuple[int, ...], build: Callable[[Any, Any], Any], options: Options) -> Any:
@@ -115,13 +118,19 @@ def _shaped(shape: tuple[int, ...], build: Callable[[Any, Any], Any], options: O
         raise ValueError(f"The file declares the shape {shape}, which contradicts n={options.n}.")
     if len(final) <= len(shape):
         return build(final, "C")
-    question = f"The columns of an unfolding have two usual orders: {UNFOLDING}."
-    return in_stated_order(lambda order: build(final, order), options, question)
+    return in_stated_order(
+        partial(build, final), options, f"An unfolding's columns have two orders: {UNFOLDING}."
+    )
 
 
-def dense(array: Any, options: Options) -> Array:
+def stored(array: Any, options: Options) -> Any:
+    """Build a tensor or a vector from an array of NumPy's, or a sparse one of SciPy's."""
+    if issparse(array):
+        coo = array.tocoo()
+        return sparse(coo.coords, coo.data, coo.shape, options._replace(index_base=0))
+    require_room(array.shape)
     array = real_array(array, "The array").astype(float, copy=False)  # MATLAB may store integers
-    return _shaped(array.shape, lambda shape, order: array.reshape(shape, order=order), options)
+    return _shaped(array.shape, partial(np.reshape, array), options)
 
 
 def is_index(numbers: Array) -> Array:
@@ -144,10 +153,9 @@ def sparse(
         )
 
     def refuse(bad: Array, problem: str) -> None:
-        if bad.any():
-            k = int(np.argmax(bad.any(axis=0)))
+        for k in np.flatnonzero(bad.any(axis=0)):
             found = ", ".join(f"{i:.15g}" for i in indices[:, k])
-            raise ValueError(f"{place(k)}: the index ({found}) {problem}")
+            raise ValueError(f"{place(int(k))}: the index ({found}) {problem}")
 
     refuse(
         ~is_index(indices),
@@ -180,25 +188,21 @@ def sparse(
 
 def _bases(coords: Array, options: Options, place: Callable[[int], str]) -> Array:
     """Return what each mode counts from: 1, unless every mode has a 0."""
-    m, index_base = len(coords), options.index_base
-    if index_base is not None:
-        bases = np.ravel(index_base)
-        if len(bases) not in (1, m) or not set(bases) <= {0, 1}:
-            raise ValueError(f"index_base must be 0, 1 or {m} of these, not {index_base!r}.")
-        return bases.astype(np.intp)
-    bases = np.ravel(coords.all(axis=None if options.symmetric else 1)).astype(np.intp)
-    if 0 in bases and 1 in bases:
+    if options.index_base is not None:
+        bases = np.ravel(options.index_base)
+        if len(bases) not in (1, len(coords)) or set(bases) - {0, 1}:
+            raise ValueError(
+                f"index_base must be 0, 1 or {len(coords)} of these, not {options.index_base!r}."
+            )
+        return bases.astype(int)
+    bases = np.ravel(coords.all(axis=None if options.symmetric else 1)).astype(int)
+    if np.ptp(bases):
         raise AmbiguousError(
             f"{place(int(np.argmin(coords.all(axis=0))))} has an index 0, but only some modes do, "
             "so the index bases may be mixed. Pass index_base=0 if all count from 0, "
             f"or index_base={tuple(bases.tolist())} for one base a mode."
         )
     return bases
-
-
-def scipy_sparse(matrix: Any, options: Options) -> Any:
-    coo = matrix.tocoo()
-    return sparse(coo.coords, coo.data, coo.shape, options._replace(index_base=0))
 
 
 def declared_shape(sizes: Any) -> tuple[int, ...]:

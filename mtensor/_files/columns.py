@@ -30,6 +30,10 @@ def arranged(table: Array, text: Text, mark: str, options: Options) -> tuple[Arr
             raise ValueError(f"columns must be distinct numbers from 0 to {width - 1}: {chosen}.")
         is_list = names_entries(names) or _noted_order(text, len(chosen))
         return table[:, chosen], "coordinates" if is_list else ""
+    if len(_modes(names)) == len(names) > 1 and not (
+        header[-1] and (unnamed or is_index(table[:, -1]).all())
+    ):
+        names.append("")  # the values have no name, as after R's cbind(which(…), A[…])
     if unnamed == 1 and len(names) == width and not row[-1]:
         raise ValueError(f"The column {names[-1]!r} is empty.")
     if unnamed > 1 and unnamed + len(names) == width:  # a pandas MultiIndex
@@ -37,16 +41,21 @@ def arranged(table: Array, text: Text, mark: str, options: Options) -> tuple[Arr
             raise ValueError("The rows have several labels and values. In pandas, stack() them.")
         return table, "coordinates"
 
-    if len(names) == width > 2 and "".join(names[1:]).isdecimal() and not names[0].isdecimal():
-        rest, shown = _by_names(table, names[1:], text, skip=1)[0], "matrix"  # a pivot table
-    elif (unnamed == 1 and len(names) == width - 1) or (
-        # If n is more than the lines of two numbers, they are a vector's indices and values.
-        (width > 2 or (options.n or 0) <= len(table)) and _has_bare_labels(table, names, row, text)
+    is_pivot = (
+        len(names) == width > 2 and "".join(names[1:]).isdecimal() and not names[0].isdecimal()
+    )
+    if (
+        is_pivot
+        or (unnamed == 1 and len(names) == width - 1)
+        or (
+            # If n is more than the lines of two numbers, they are a vector's indices and values.
+            (width > 2 or (options.n or 0) <= len(table))
+            and _has_bare_labels(table, names, row, text)
+        )
     ):
-        rest, shown = _by_names(table, names, text, skip=1)
-    else:
-        return _by_names(table, names, text, skip=0)
-    return _by_labels(rest, table[:, 0], shown, options)
+        rest, shown = _by_names(table, names[is_pivot:], text, skip=1)
+        return _by_labels(rest, table[:, 0], "matrix" if is_pivot else shown, options)
+    return _by_names(table, names, text, skip=0)
 
 
 def names_entries(names: list[str]) -> bool:
@@ -75,7 +84,7 @@ def _modes(names: list[str]) -> dict[int, int]:
 def _numbering(names: list[str]) -> list[int]:
     """Return the numbers of names such as 0, 1, 2 or V1, V2, V3, which only count the columns."""
     line = "\n".join(names)
-    numbers = [int(digits) for digits in re.findall(r"\d+", line)]
+    numbers = [*map(int, re.findall(r"\d+", line))]
     is_alike = re.fullmatch(r"([^\d\n]*)\d+(\n\1\d+)+", line) and not _modes(names)
     return numbers if is_alike and is_count(numbers) else []
 
@@ -105,7 +114,8 @@ def _by_names(table: Array, names: list[str], text: Text, skip: int) -> tuple[Ar
     if indices > 1 and len(names) - indices < (1 if is_named else 2):
         raise ValueError(
             f"The header names the columns {names}, and the lines have {width + skip} "
-            "numbers. Each index needs a full column, and so do the values."
+            "numbers. Each index needs a full column, and so do the values. If each line is a "
+            'hyperedge, add a column "weight", such as of 1s, and pass symmetric=True.'
         )
     if is_named and (numbers := _numbering(names)):
         is_pivot = names[0].isdecimal() and "0" not in names  # or a list's first index is missing
@@ -149,8 +159,8 @@ def _named_order(table: Array, names: list[str], skip: int) -> list[int]:
 
 def _noted_order(text: Text, width: int) -> list[int]:
     """Do the same for a comment or a title. As free text, it must be i, j, k in some order."""
-    for line in reversed(text.comments + text.titles):
-        names = words(re.sub(r"^col\w*:", "", line.lower()))
+    for line in reversed(text.head.lower().splitlines()):
+        names = words(re.sub(r'^[ \t"#%]*(col\w*:)?', "", line))
         names += ["value"] * (len(names) == width - 1)
         named, is_complete = _sorted_columns(names, width - 1)
         if is_complete and len(names) == width:

@@ -32,10 +32,10 @@ def toolbox(text: Text, options: Options) -> Any:
     mark = delimiter(text.body)
     if mark == "," and len(words(text.top)) <= 2 and not re.search(r"(?m),\s*$|\.", text.body):
         mark = " "  # one decimal comma a line
-    values = Numbers(text, mark, options.decimal).flat()
+    values = Numbers(text, mark, options).flat()
     _require_whole(text, len(values), math.prod(shape), options)
     return assemble.in_stated_order(
-        lambda order: assemble.dense(values.reshape(shape, order=order), options),
+        lambda order: assemble.stored(values.reshape(shape, order=order), options),
         options if kind == "matrix" else options._replace(order="F"),
         'A "matrix" file is ambiguous: MATLAB lists it by columns and pyttb by rows. '
         'Pass order="F" for MATLAB or order="C" for pyttb.',
@@ -44,11 +44,11 @@ def toolbox(text: Text, options: Options) -> Any:
 
 def frostt(text: Text, options: Options) -> Any:
     """Read the order m and perhaps a count, then m sizes, and then lines of m + 1 numbers."""
-    rows = [line.split() for line in first_lines(text.body, 3)]
-    if len(rows) < 2 or len(rows[0]) > 2 or not "".join(rows[0] + rows[1]).isdecimal():
+    top, *rows = map(str.split, first_lines(text.body, 3))
+    if not rows or len(top) > 2 or not "".join(top + rows[0]).isdecimal():
         return None
-    m, count, *_ = *map(int, rows[0]), None
-    if [len(row) for row in rows[1:]] != ([m] if count == 0 and m > 2 else [m, m + 1]):
+    m, count, *_ = *map(int, top), None
+    if [*map(len, rows)] != ([m] if count == 0 and m > 2 else [m, m + 1]):
         return None
     shape, text = _take(text.shifted(), "sizes", m)
     return _entries(text, shape, count, options)
@@ -56,8 +56,8 @@ def frostt(text: Text, options: Options) -> Any:
 
 def matrix_market(text: Text, options: Options) -> Any:
     """Check the lines, since SciPy skips what it does not understand, and let SciPy read them."""
-    pattern = r"(?im)^MatrixMarket[ \t]+(\w+[ \t]+(?:coordinate|array)\b.*)"
-    if not (banner := re.search(pattern, "\n".join(text.comments))):
+    pattern = r'(?im)^[ \t"]*[#%]+[ \t]*MatrixMarket[ \t]+(\w+[ \t]+(?:coordinate|array)\b.*)'
+    if not (banner := re.search(pattern, text.head)):
         return None
     import scipy.io
 
@@ -67,7 +67,7 @@ def matrix_market(text: Text, options: Options) -> Any:
             f'Matrix Market\'s "{banner[1]}" is not read. Save a real matrix, with a banner '
             'such as "matrix coordinate real general".'
         )
-    if text.titles:
+    if text.header:
         raise ValueError(f"Line {text.above} ({text.header[:60]!r}) should give the sizes.")
     sizes, text = _take(text, "sizes", 3 if layout == "coordinate" else 2)
     rows, columns = sizes[:2]
@@ -75,12 +75,12 @@ def matrix_market(text: Text, options: Options) -> Any:
     if layout == "coordinate":
         count, width = sizes[2], 2 if field == "pattern" else 3
     else:
-        assemble.require_room((rows, columns))
-        triangle = rows * (rows + (-1 if symmetry == "skew-symmetric" else 1)) // 2
+        assemble.require_room(sizes)
+        triangle = math.comb(rows + (symmetry != "skew-symmetric"), 2)
         count, width = rows * columns if symmetry == "general" else triangle, 1
     if 0 in (rows, columns) or (symmetry != "general" and rows != columns):
         raise ValueError(f"A {symmetry} matrix cannot have the shape {rows, columns}.")
-    numbers = Numbers(text, " ", options.decimal)
+    numbers = Numbers(text, " ", options)
     _require_whole(text, len(numbers.table(width)), count, options)
     head = f"%%MatrixMarket matrix {layout} {field} {symmetry}\n" + "%\n" * (text.first - 3)
     clean = f"{head}{' '.join(map(str, sizes))}\n{numbers.plain}\n"  # with the same line numbers
@@ -88,30 +88,31 @@ def matrix_market(text: Text, options: Options) -> Any:
         matrix = scipy.io.mmread(io.BytesIO(clean.encode()), spmatrix=False)
     except (ValueError, OverflowError) as error:
         raise ValueError(f"SciPy cannot read this Matrix Market file. {error}") from None
-    return (assemble.scipy_sparse if layout == "coordinate" else assemble.dense)(matrix, options)
+    return assemble.stored(matrix, options)
 
 
 def require_octave_matrix(whole: str, options: Options) -> None:
     """Refuse Octave's text unless it is one plain matrix, with the name that was asked for."""
-    found = re.findall(r"(?m)^# name: (.*)\n# type: (.*\n(?:# ndims)?)", whole)
-    plain = r"(global )?(float |sparse )?(bool )?(matrix|scalar)\n"
-    if len(found) != 1 or not re.fullmatch(plain, found[0][1]):
+    plain = r"(?:global )?(?:float |sparse )?(?:bool )?(?:matrix|scalar)\n(?!# ndims)"
+    found = re.findall(rf"(?m)^# name: (.*)\n# type: ({plain})?", whole)
+    if len(found) != 1 or not found[0][1]:
         raise ValueError(
             "Octave's text format is read only if it holds one matrix or vector. In Octave, "
             "use save -v7."
         )
-    assemble.choose([found[0][0]], options.name)
+    assemble.choose(dict(found), options.name)
 
 
 def octave(text: Text, options: Options) -> Any:
     """Read a sparse matrix. A full one is only counted, for it may be a list like any table."""
-    fields = dict(line.partition(": ")[::2] for line in text.comments)
-    if not (text.is_octave and {"rows", "columns"} <= set(fields)):
-        return None
-    shape = int(fields["rows"]), int(fields["columns"])
-    if "nnz" in fields:
-        return _entries(text, shape, int(fields["nnz"]), options._replace(index_base=1))
-    _require_whole(text, len(first_lines(text.body, shape[0] + 1)), shape[0], options)
+    found = re.search(r"(?:# nnz: (\d+)\s+)?# rows: (\d+)\s+# columns: (\d+)", text.head)
+    if text.is_octave and found:
+        rows = int(found[2])
+        if found[1]:
+            return _entries(
+                text, (rows, int(found[3])), int(found[1]), options._replace(index_base=1)
+            )
+        _require_whole(text, len(first_lines(text.body, rows + 1)), rows, options)
     return None
 
 
@@ -125,11 +126,11 @@ def _take(text: Text, what: str, count: int) -> tuple[tuple[int, ...], Text]:
             f"Line {text.first} should give the {what}, as {count} whole number(s), "
             f"but reads {text.top[:60]!r}."
         )
-    return assemble.declared_shape(list(map(int, found))), text.shifted()
+    return assemble.declared_shape([*map(int, found)]), text.shifted()
 
 
 def _entries(text: Text, shape: tuple[int, ...], count: int | None, options: Options) -> Any:
-    numbers = Numbers(text, delimiter(text.body), options.decimal)
+    numbers = Numbers(text, delimiter(text.body), options)
     table = numbers.table(len(shape) + 1)
     _require_whole(text, len(table), len(table) if count is None else count, options)
     return assemble.sparse(table[:, :-1].T, table[:, -1], shape, options, numbers.place)
@@ -152,4 +153,4 @@ def _require_whole(text: Text, found: int, declared: int, options: Options) -> N
         )
         if re.search(r"(?i)\.\d{16}e.*\n.*$", end):  # nobody typed the line above
             raise ValueError(doubt)
-        options.doubts.append(doubt)
+        options.doubts.add(doubt)

@@ -10,11 +10,14 @@ from . import assemble
 from .assemble import Options, parsing
 
 
-def opened(file: Path, what: str, otherwise: str) -> Any:
+def opened(file: Path) -> Any:
     try:
         import h5py
     except ImportError:
-        raise ValueError(f"{what} needs h5py: pip install h5py, or {otherwise}.") from None
+        raise ValueError(
+            "HDF5, and so MATLAB's v7.3, needs h5py: pip install h5py, or save the array as .npy, "
+            "or with -v7 in MATLAB."
+        ) from None
     with parsing(file):
         return h5py.File(file, "r")
 
@@ -31,20 +34,19 @@ def array(node: Any, file: Path) -> Array:
 
 
 def read(file: Path, options: Options) -> Any:
-    with opened(file, "An HDF5 file", "save the array as .npy or .mat") as root:
+    with opened(file) as root:
         nodes: dict[str, Any] = {}
         with parsing(file):
             root.visititems(nodes.__setitem__)
         if any("OCTAVE_NEW_FORMAT" in node.attrs for node in nodes.values()):
             raise ValueError("Octave's HDF5 format is not read. In Octave, use save -v7.")
-        names = [name for name, node in nodes.items() if hasattr(node, "shape")]
-        notes = [name for name in names if nodes[name].dtype.kind in "SO"]
-        name = assemble.choose(names, options.name and options.name.lstrip("/"), notes)
+        kinds = {name: node.dtype.kind for name, node in nodes.items() if hasattr(node, "shape")}
+        name = assemble.choose(kinds, options.name and options.name.lstrip("/"))
         if {"scale_factor", "add_offset"} & set(nodes[name].attrs):
             raise ValueError(f"{name!r} is packed NetCDF data. Read it with xarray, which unpacks.")
-        stored = array(nodes[name], file)
+        values = array(nodes[name], file)
     return assemble.in_stated_order(
-        lambda order: assemble.dense(stored if order == "C" else stored.T, options),
+        lambda order: assemble.stored(values if order == "C" else values.T, options),
         options,
         f'HDF5 does not say which axis of {name!r} is the row. Pass order="C" if it was written '
         'from Python or C, or order="F" if from MATLAB, Julia, R or Fortran, which reverse them.',

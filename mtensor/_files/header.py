@@ -42,9 +42,10 @@ def doubt_title(text: Text, array: Any, options: Options) -> None:
     else:
         may_fit = len(words(line)) >= len(words(text.top))
     if may_fit:
-        options.doubts.append(
-            f"Line {text.above} ({text.header[:60]!r}) was skipped as a title. If it is "
-            "data, write it in plain numbers. If it is a title, pass header=True."
+        options.doubts.add(
+            f"Line {text.above} ({text.header[:60]!r}) was skipped as a title, which leaves the "
+            f"shape {array.shape}. If it is data, write it in plain numbers. If it is a title, "
+            "pass header=True."
         )
 
 
@@ -54,8 +55,10 @@ def without_header(text: Text, options: Options) -> Text:
     row = words(text.top)
     if not rest.body or options.header is False:
         return text
-    is_commented = text.comments and all(map(is_number, row)) and not _counts_from_0(row)
-    is_said = options.header and not (text.titles or is_commented)  # and of no other line
+    is_commented = (
+        re.search("[#%]", text.head) and all(map(is_number, row)) and not _counts_from_0(row)
+    )
+    is_said = options.header and not (text.header or is_commented)  # and of no other line
     return rest if is_said or _numbers_columns(rest) else text
 
 
@@ -81,7 +84,7 @@ def _numbers_columns(text: Text) -> bool:
 def require_no_tie(text: Text, mark: str, options: Options) -> None:
     """Raise the tie of a first line 0,1,2,…, which pandas writes with index=False."""
     top, *rows = (cells(line, mark) for line in first_lines(text.body, 1000))
-    if not _counts_from_0(top) or text.titles or text.is_octave or options.header is not None:
+    if not _counts_from_0(top) or text.header or text.is_octave or options.header is not None:
         return
     is_float = {bool(re.search(r"[.,e]", row[-1])) for row in rows}
     if not rows or len(is_float) > len(top):  # pandas writes no lone column as 1.5 and 2

@@ -15,21 +15,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.types import Array
+from .assemble import Options
 
 _COMMENT = re.compile(r"(?m)(?:^[ \t\"]*%|\"?#(?![A-Z/0]+[!?]|N/A|##+$)).*")  # not #DIV/0!
 _NUMBER = re.compile(r"(?i)[-+]?(?:[\d.,]*\d[\d.,]*(?:e[-+]?\d+)?|nan|inf(?:inity)?)")
 _PLAIN = re.compile(r"(?ai)[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?")  # as NumPy reads them
 FILLED = re.compile(r'(?m)^[ \t,;"|]*[^ \t,;"|\n].*')  # a line with more than separators
 _ROW = re.compile(r"\S.*")
+_BLANK = re.compile(  # two tabs between numbers, unless the line is spaced evenly
+    r"(?m)^(?![ \t]*\S+(\t+)\S+(?:\1\S+)+[ \t]*$).*?(?<!\S)(\S+) *\t *\t[ \t]*\S"
+)
 
 
 def decode(data: bytes) -> str:
     """Return the text with plain newlines, spaces and minus signs."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in (head := data[:1000]):
+    elif b"\0" in (head := data[:1000]):  # a byte-order mark is dropped below
         encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
     else:
         encoding = "utf-8"
@@ -43,8 +45,7 @@ def decode(data: bytes) -> str:
         text = data.decode("latin-1")  # legacy code pages agree on all that makes a number
     if "\0" in text:
         raise ValueError("The file is neither text nor in a known format. Save it as .npy or .mat.")
-    if "\r" in text:
-        text = re.sub(r"\r+\n|\r", "\n", text)
+    text = re.sub(r"\r(?:\r*\n)?", "\n", text)
     if not text.isascii():
         text = re.sub(r"(?<=\d)[\xa0\u2009\u202f](?=\d{3}(?!\d))", "", text)  # in 12 345
         text = text.translate({0xFEFF: None, 0x200B: None, 0x2212: "-", 0xA0: " "})
@@ -88,20 +89,26 @@ def first_lines(text: str, count: int) -> list[str]:
     return [line[0] for line in itertools.islice(FILLED.finditer(text), count)]
 
 
+def _is_spreadsheet(body: str) -> bool:
+    """Tell whether tabs count cells, as many in each line, and do not just line columns up."""
+    rows = first_lines(body, 50)
+    layouts = (  # with very wide tabs, a column that is empty throughout lines up too
+        {tuple(word.start() for word in re.finditer(r"\S+", row.expandtabs(size))) for row in rows}
+        for size in (4, 8, 64)
+    )
+    return len({row.count("\t") for row in rows}) == 1 and min(map(len, layouts)) >= len(rows[:2])
+
+
 class Text(NamedTuple):
     """A file, cut where its numbers begin."""
 
-    comments: list[str]  # those above the body, without their marks
-    titles: list[str]  # the other lines above it
-    above: int  # the number of the last of these
+    head: str  # all that stands above them: comments, titles and a header
+    header: str  # its last line that is no comment
+    above: int  # the number of that line
     body: str
     first: int  # the number of the body's first line
     gap: int  # the number of a line "", which pandas writes for a missing value; or 0
     is_octave: bool  # its comments declare one matrix
-
-    @property
-    def header(self) -> str:
-        return "".join(self.titles[-1:])
 
     @property
     def top(self) -> str:
@@ -113,7 +120,7 @@ class Text(NamedTuple):
         below = FILLED.search(self.body, len(self.top))
         start = below.start() if below else len(self.body)
         return self._replace(
-            titles=[*self.titles, self.top],
+            header=self.top,
             above=self.first,
             body=self.body[start:],
             first=self.first + self.body.count("\n", 0, start),
@@ -123,17 +130,22 @@ class Text(NamedTuple):
 class Numbers:
     """The body of a text, whose columns are separated by `mark`."""
 
-    def __init__(self, text: Text, mark: str, decimal: str | None) -> None:
+    def __init__(self, text: Text, mark: str, options: Options) -> None:
         self._text, body = text, text.body
         if mark == "," and '"' in body:  # a quoted cell may hold a comma of its own
             rows = (next(csv.reader([line], skipinitialspace=True)) for line in body.split("\n"))
-            body, mark = "\n".join("\t".join(row) for row in rows), "\t"
+            body, mark = "\n".join(map("\t".join, rows)), "\t"
         gap = rf'\d[ "]*[{mark}][ "]*[{mark}][ "]*[-+.\d]|\d +[-+.\d]'
         if mark in ",;|" and (found := re.search(gap, body)):
             raise ValueError(f"{self._line(found)} has an empty cell, or a space within a number.")
+        if mark == "\t" and _is_spreadsheet(body) and (found := _BLANK.search(body)):
+            options.doubts.add(
+                f"{self._line(found)} has an empty cell after {found[2]}, which was skipped. "
+                "Give it a number, or delete it."
+            )
         body = body.replace(mark, " ").replace('"', " ")
         if mark != ",":
-            body = self._with_points(body, decimal or self._decimal_mark(body, mark))
+            body = self._with_points(body, options.decimal or self._decimal_mark(body, mark))
         self.plain = body
 
     def _line(self, found: Any) -> str:

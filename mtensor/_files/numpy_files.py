@@ -2,7 +2,7 @@
 
 import zipfile
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import scipy.sparse
 from numpy.lib import format as npy
@@ -11,23 +11,21 @@ from . import assemble
 from .assemble import Options, parsing
 
 
-def _array(stream: IO[bytes], file: Path) -> Any:
+def _array(source: Path | zipfile.Path, file: Path) -> Any:
     """Read an array, unless its header shows it to be pickled or too large."""
-    with parsing(file):
+    with parsing(file), source.open("rb") as stream:
         old = npy.read_magic(stream) == (1, 0)
         shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
-    if dtype.hasobject:
-        raise ValueError("The array holds pickled Python objects, which are never loaded.")
-    assemble.require_room(shape)
-    with parsing(file):
-        stream.seek(0)
-        return npy.read_array(stream, allow_pickle=False)
+        if not dtype.hasobject:
+            assemble.require_room(shape)
+            stream.seek(0)
+            return npy.read_array(stream, allow_pickle=False)
+    raise ValueError("The array holds pickled Python objects, which are never loaded.")
 
 
 def read_npy(file: Path, options: Options) -> Any:
     assemble.require_unnamed(options)
-    with file.open("rb") as stream:
-        return assemble.dense(_array(stream, file), options)
+    return assemble.stored(_array(file, file), options)
 
 
 def read_npz(file: Path, options: Options) -> Any:
@@ -39,10 +37,7 @@ def read_npz(file: Path, options: Options) -> Any:
             raise ValueError("The archive holds no NumPy arrays. Save a spreadsheet as CSV.")
 
         def member(name: str) -> Any:
-            with parsing(file):
-                stream = archive.open(f"{name}.npy")
-            with stream:
-                return _array(stream, file)
+            return _array(zipfile.Path(archive, f"{name}.npy"), file)
 
         # The parts of a sparse array, unless the caller asks for one of them.
         parts = names if options.name is None and {"data", "shape"} <= set(names) else []
@@ -50,12 +45,13 @@ def read_npz(file: Path, options: Options) -> Any:
             raise ValueError("Save a pydata sparse array as COO, with the fill_value 0.")
         if "coords" in parts:  # COO of any order, from SciPy or pydata sparse
             shape = assemble.declared_shape(member("shape"))
-            zero_based = options._replace(index_base=0)
-            return assemble.sparse(member("coords"), member("data"), shape, zero_based)
+            return assemble.sparse(
+                member("coords"), member("data"), shape, options._replace(index_base=0)
+            )
         if "format" in parts:  # SciPy's matrices
             for name in names:
                 member(name)
             with parsing(file):
                 matrix = scipy.sparse.load_npz(file)
-            return assemble.scipy_sparse(matrix, options)
-        return assemble.dense(member(assemble.choose(names, options.name)), options)
+            return assemble.stored(matrix, options)
+        return assemble.stored(member(assemble.choose(dict.fromkeys(names), options.name)), options)

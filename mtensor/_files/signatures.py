@@ -37,7 +37,7 @@ def _match(table: dict[bytes, Any], head: bytes) -> Any:
 def read(file: Path, options: Options) -> Any:
     with file.open("rb") as stream:
         head = stream.read(2**13)
-    is_v4 = file.suffix.lower() == ".mat" and b"\0\0" in head[:4]  # which has no signature
+    is_v4 = "mat" in options.suffixes and b"\0\0" in head[:4]  # which has no signature
     if reader := _match(_READERS, head) or (matlab.read if is_v4 else None):
         return reader(file, options)
     packer = _match(_PACKERS, head)

@@ -28,21 +28,21 @@ def read(data: bytes, options: Options) -> Any:
 
 
 def _cut(whole: str, is_octave: bool) -> Text:
-    plain, top = uncommented(whole), 0
-    titles: list[str] = []
+    plain, header, top = uncommented(whole), "", 0
 
     def number(at: int) -> int:
         return plain.count("\n", 0, at) + 1
 
     for line in FILLED.finditer(plain):
         if is_data(line[0]):
-            body, first = plain[line.start() :], number(line.start())
-            head = "\n".join(whole.split("\n", first - 1)[:-1])
-            comments = re.findall(r'(?m)^[ \t"]*[#%]+[ \t]*(.*)', head)
-            gap = plain.find('\n""\n', top) + 1 if '"' in plain else 0
-            return Text(comments, titles, number(top), body, first, gap and number(gap), is_octave)
-        titles.append(line[0])
-        top = line.end()
-    raise ValueError(
-        "The file is empty, or has no lines of numbers. If its rows have names, save it without."
-    )
+            first, gap = number(line.start()), plain.find('\n""\n', top) + 1
+            head, body = "\n".join(whole.split("\n", first - 1)[:-1]), plain[line.start() :]
+            return Text(head, header, number(top), body, first, gap and number(gap), is_octave)
+        header, top = line[0], line.end()
+    if opening := FILLED.search(plain):
+        raise ValueError(
+            f"The file has no lines of numbers. Line {number(opening.start())} "
+            f"({opening[0][:60]!r}) holds more than numbers and separators. Save them without "
+            "brackets, wrappers such as np.float64(…) or names of rows, as numpy.savetxt does."
+        )
+    raise ValueError("The file has no lines of numbers: it is empty, or all comments.")

@@ -22,8 +22,9 @@ class Reading(NamedTuple):
     result: Any  # an array, or the ValueError that it meets
 
     def __str__(self) -> str:
-        question = f" ({self.result})" if isinstance(self.result, ValueError) else ""
-        return advice(self.what, self.arguments) + question
+        if isinstance(self.result, ValueError):
+            return f"{advice(self.what, self.arguments)} ({self.result})"
+        return advice(f"{self.what}, of shape {self.result.shape}", self.arguments)
 
 
 def advice(what: str, arguments: dict[str, Any]) -> str:
