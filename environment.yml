@@ -1,6 +1,7 @@
 name: mtensor
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
   - python>=3.11
   - numpy>=1.26
@@ -17,4 +18,4 @@ dependencies:
   - sympy>=1.12
   - pip
   - pip:
-      - -e .
+      - -e .[test]

@@ -1,5 +1,6 @@
 """The Perron vector, and the radius's bounds at the ends of the range of floating point."""
 
+import copyreg
 import dataclasses
 import itertools
 import math
@@ -45,7 +46,9 @@ def test_a_sunflower(m, petals):
 
 
 @pytest.mark.parametrize(("m", "n"), [(3, 40), (4, 25), (3, 600)])  # the last needs Krylov solves
-def test_against_xgi(m, n):
+def test_against_xgi(m, n, monkeypatch):
+    # XGI copies a counter with each hypergraph, which Python 3.14 no longer knows how to do.
+    monkeypatch.setitem(copyreg.dispatch_table, itertools.count, lambda k: (type(k), (next(k),)))
     rng = np.random.default_rng(0)
     ring = [[(i + k) % n for k in range(m)] for i in range(n)]
     edges = ring + [rng.choice(n, m, replace=False).tolist() for _ in range(2 * n)]

@@ -19,7 +19,7 @@ def test_environment_yml_agrees_with_pyproject():
     *packages, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     wanted = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["notebook"]]
     assert sorted(packages) == sorted([*wanted, "pip", "python" + PROJECT["requires-python"]])
-    assert pip == {"pip": ["-e ."]}
+    assert pip == {"pip": ["-e .[test]"]}
 
 
 def test_the_first_releases_pickles_load():

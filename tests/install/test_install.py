@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 import tomllib
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+CONDA = shutil.which("micromamba") or shutil.which("mamba") or shutil.which("conda")
 USE = """
 import importlib.metadata, importlib.resources, sys
 import mtensor as mt
@@ -71,3 +73,25 @@ def test_the_notebooks_run_and_draw_the_same(versions, wheel, tmp_path):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
     run("-m", "pytest", "--nbval", "notebooks")
+
+
+@pytest.mark.skipif(not CONDA, reason="None of micromamba, mamba and conda is on PATH.")
+def test_environment_yml_is_enough_for_pytest():
+    with tempfile.TemporaryDirectory() as folder:  # pytest would keep its own, and this is large
+        clone, prefix = Path(folder, "clone"), Path(folder, "env")
+        shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".*"))
+        env = os.environ | {
+            "PATH": f"{prefix / 'bin'}{os.pathsep}{os.environ['PATH']}",
+            "CONDA_PKGS_DIRS": str(Path(folder, "packages")),
+            "PIP_NO_CACHE_DIR": "1",
+            "TMPDIR": folder,
+        }
+
+        def run(*command):
+            subprocess.run(command, cwd=clone, env=env, check=True)
+
+        run(CONDA, "env", "create", "--yes", "--quiet", "-p", prefix, "-f", "environment.yml")
+        try:  # All tests are collected, and so import all they need. A few are run.
+            run(prefix / "bin/pytest", "--nbval", "-k", "test_against_xgi or 01-start-here")
+        finally:  # The tool keeps a list of environments in the user's home.
+            run(CONDA, "env", "remove", "--yes", "--quiet", "-p", prefix)
