@@ -53,7 +53,7 @@ def pytest_terminal_summary(terminalreporter):
     notebooks = defaultdict(list)
     for report in terminalreporter.stats.get("skipped", []):
         if NOT_COMPARED in (reason := report.longrepr[-1]):
-            notebooks[reason.removeprefix("Skipped: ")].append(Path(report.fspath).name[:2])
+            notebooks[reason.removeprefix("Skipped: ")].append(report.head_line[:2])
     for reason, numbers in notebooks.items():
         terminalreporter.line(f"Notebooks {' '.join(sorted(numbers))}: {reason}", yellow=True)
 

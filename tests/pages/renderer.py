@@ -5,6 +5,7 @@ again, and never speaks for a picture that something else has drawn.
 """
 
 import functools
+import warnings
 import zlib
 
 import matplotlib
@@ -27,7 +28,8 @@ def stamp():
     ax.fill([0, 1, 2], [0.01, 0.1, 0.02], alpha=0.5)
     ax.set(title="α ≤ 10⁻⁸, x₁ − λ", xlabel="step k", ylabel=r"$\sqrt{x_i^2}$")
     ax.legend()
-    (canvas := FigureCanvasAgg(figure)).draw()
+    with warnings.catch_warnings(action="ignore"):  # an old Matplotlib warns of a new pyparsing
+        (canvas := FigureCanvasAgg(figure)).draw()
     return (
         f"Matplotlib {matplotlib.__version__}, FreeType {ft2font.__freetype_version__}, "
         f"specimen {zlib.crc32(canvas.buffer_rgba()):08x}"
