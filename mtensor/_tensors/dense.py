@@ -47,7 +47,7 @@ class Dense(Chunked):
         if self.n == 1:
             return None
         # The diagonal entries are evenly spaced in memory: view the runs between them.
-        flat = self._array.ravel(kernels.layout(self._array))
+        flat = self._array.ravel("A")
         between = flat[1:].reshape(self.n - 1, -1)[:, :-1]
         return super().positive_off_diagonal() if between.max() > 0 else None
 

@@ -39,7 +39,7 @@ class Folded(Chunked):
         n = len(self._array)
         column, recipe = _monomials(n, self._array.ndim - 1)
         # `column` is symmetric in its indices, so it fits either order of the array.
-        rows = self._array.reshape(n, -1, order=kernels.layout(self._array))
+        rows = self._array.reshape(n, -1, order="A")
         matrix = np.empty((n, column.max() + 1))
         for i, row in enumerate(rows):
             matrix[i] = np.bincount(column, row)

@@ -5,37 +5,39 @@ A block may be in C or in Fortran order: reshaping it in its own order never cop
 """
 
 from collections.abc import Sequence
-from typing import Literal
 
 from .._base.types import Array
 
 
-def layout(block: Array) -> Literal["C", "F"]:
-    return "C" if block.flags.c_contiguous else "F"
-
-
 def stages(block: Array, factors: Sequence[Array]) -> list[Array]:
-    """Contract one axis after another from the last; return the block and every result."""
-    order, found = layout(block), [block]
-    for x in reversed(factors):
-        product = block.reshape(-1, len(x), order=order) @ x
-        block = product.reshape(block.shape[:-1], order=order)
-        found.append(block)
+    """Contract one axis after another; return the block and every result.
+
+    The axis that is slowest in memory goes first, which gives the BLAS its longest runs.
+    """
+    flipped, found = block.flags.fnc, [block]
+    for x in factors[::-1] if flipped else factors:
+        found.append(block := _along(block, block.ndim - 1 if flipped else 1, x))
     return found
 
 
 def derivatives(stages: Sequence[Array], factors: Sequence[Array]) -> list[Array]:
     """Return the derivative of the contraction with respect to each factor.
 
-    The axes between the first and the last of a stage go one at a time, as in a contraction.
-    So no sum is longer than one axis, and the same bound on rounding serves both.
+    Each stage keeps the axis that was to go next. Its others go one at a time, as in a
+    contraction. So no sum is longer than one axis, and the same bound on rounding serves both.
     """
-    found = []
-    for k, stage in enumerate(stages[-2::-1]):
-        flipped = layout(stage) == "F"
-        part, between = (stage.T, factors[:k][::-1]) if flipped else (stage, factors[:k])
-        for x in between:
-            shape = part.shape
-            part = (x @ part.reshape(shape[0], shape[1], -1)).reshape(shape[0], *shape[2:])
-        found.append(part.T if flipped else part)
-    return found
+    flipped, found = stages[0].flags.fnc, []
+    for k, part in enumerate(stages[:-1], 1):
+        for x in reversed(factors[:-k] if flipped else factors[k:]):
+            part = _along(part, part.ndim - 1 - flipped, x)
+        found.append(part)
+    return found[::-1] if flipped else found
+
+
+def _along(block: Array, axis: int, x: Array) -> Array:
+    if block.flags.fnc:
+        return _along(block.T, block.ndim - 1 - axis, x).T
+    before, after = block.shape[:axis], block.shape[axis + 1 :]
+    if after:
+        return (x @ block.reshape(*before, len(x), -1)).reshape(before + after)
+    return (block.reshape(-1, len(x)) @ x).reshape(before)
