@@ -1,6 +1,7 @@
 """The default solver, against slow methods, closed forms and extended precision."""
 
 import campaign
+import dask.array
 import numpy as np
 import pytest
 import reference
@@ -12,6 +13,8 @@ from numpy.testing import assert_allclose
 import mtensor as mt
 from mtensor._linear import choice
 from mtensor._solvers import newton
+from mtensor._tensors.inputs import as_storage
+from mtensor._theory.support import smallest_support
 
 P = mt.problems
 
@@ -71,6 +74,35 @@ def test_smallest_and_largest(stored):
     assert_allclose(mt.solve(stored(A), [0, 1], which="smallest").x, [0, 1])
     zero = mt.solve(stored(A), [0, 0])
     assert zero.success and zero.x.tolist() == [0, 0] and zero.error_estimate == 0
+
+
+@pytest.mark.parametrize("kind", ["sparse", "C", "F", "dask"])
+def test_the_smallest_solution_on_a_long_path_takes_few_passes(kind, monkeypatch):
+    """Row i has x_{i−1} x_{i−2}, but row n − 10 has x_{i−1} x_i, which cannot leave 0."""
+    n, passes = 100, []
+    i, A = np.arange(2, n), np.zeros((n,) * 3)
+    A[reference.diagonal_index(A)], A[i, i - 1, np.where(i == n - 10, i, i - 2)] = 1, -1
+    order = np.random.default_rng(0).permutation(n)
+    A, b = A[np.ix_(order, order, order)], 1.0 * (order < 2)
+    if kind == "dask":
+        A = dask.array.from_array(A, chunks=(60, 100, 70))
+    else:
+        A = reference.sparse(A) if kind == "sparse" else np.asarray(A, order=kind)
+    storage = as_storage(A)
+    monkeypatch.setattr(storage, "contract", lambda x, f=storage.contract: passes.append(x) or f(x))
+    assert (smallest_support(storage, b) == (order < n - 10)).all() and len(passes) <= 30
+    if kind == "sparse":
+        assert_allclose(mt.solve(A, b, which="smallest").x, order < n - 10)
+
+
+@given(rng=reference.generators)
+def test_the_support_grows_alike_entry_by_entry(rng):
+    A, b, _ = reference.random_equation(rng)
+    b = abs(b) * (rng.random(len(b)) < 0.5)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("mtensor._theory.support._PASSES", 0)
+        support = smallest_support(as_storage(reference.sparse(A) if len(b) % 2 else A), b)
+    assert (support == (reference.jacobi_from_zero(A, b) > 0)).all()
 
 
 @given(rng=reference.generators)

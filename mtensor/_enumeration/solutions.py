@@ -11,7 +11,7 @@ from .._base.types import EPS, Array, Mask, TensorLike
 from .._solvers.solve import solve
 from .._sparse_tensor import SparseTensor
 from .._tensors import Storage
-from .._tensors.inputs import as_sparse_tensor, as_storage, as_vector, require_finite
+from .._tensors.inputs import as_storage, as_vector, require_finite
 from .._theory.certify import certify
 from .._theory.support import largest_support
 from . import boxes
@@ -21,6 +21,7 @@ _MAX_N, _MAX_ENTRIES = 12, 300_000
 _MAX_WORK = 6e7  # boxes examined, each weighted by its cost: about ten seconds
 _BATCH = 2000  # boxes examined at once
 _NEGLIGIBLE = 1e-12  # relative to a row's terms, as in `solve`'s stopping rule
+_SAME = 1e-4  # entries this close may differ by error alone: a triple root has about five digits
 
 
 def solutions(A: TensorLike, b: TensorLike) -> Array:
@@ -103,8 +104,10 @@ def search(A: TensorLike, b: TensorLike) -> tuple[Array, Mask]:
         else:
             found, doubtful = _roots(F, *_narrow(F, b, supports * top / F.unit))
     # If x ≤ x′, then no rank of an entry of x exceeds that of x′. Sums could lose small entries.
-    ranks = (found[:, None] > found * (1 + _NEGLIGIBLE)).sum(axis=1)
-    order = np.lexsort([*-ranks.T[::-1], -ranks.sum(axis=1)])
+    ranks = (found[:, None] > found * (1 + _SAME)).sum(axis=1)
+    # Solutions that agree to all those digits, as next to a fold, go by the product of entries.
+    logs = np.log(found + (found == 0)).sum(axis=1)
+    order = np.lexsort([-logs, *-ranks.T[::-1], -ranks.sum(axis=1)])
     return found[order], doubtful[order]
 
 
@@ -118,7 +121,7 @@ def entries(A: Any) -> SparseTensor:
             f"and {size} entries"
         )
     require_finite(tensor)
-    return as_sparse_tensor(A)
+    return SparseTensor(*tensor.entries(), tensor.n)
 
 
 def _supports(F: Monomials, A: Storage, b: Array, allowed: Mask) -> Mask:

@@ -96,9 +96,12 @@ class Chunked(Storage):
     def find(self, test: Test, *, off_diagonal: bool = False) -> Entry | None:
         return next((entry for _, entry in self._each(_find, test, off_diagonal) if entry), None)
 
-    def extremes(self) -> tuple[float, float]:
-        found = np.array([pair for _, pair in self._each(_extremes)])
-        return float(found.min()), float(found.max())
+    def entries(self) -> tuple[Array, Array]:
+        coords, values = zip(*(part for _, part in self._each(_entries)), strict=True)
+        return np.vstack(coords).T, np.hstack(values)
+
+    def norm(self) -> float:
+        return max(norm for _, norm in self._each(_norm))
 
     def absolute(self) -> "Chunked":
         return Chunked(self._array, (*self._edits, _absolute))
@@ -180,5 +183,9 @@ def _find(block: Array, place: Place, test: Test, off_diagonal: bool) -> Entry |
     return tuple(int(i + axis.start) for i, axis in zip(at, place, strict=True)), float(block[at])
 
 
-def _extremes(block: Array, place: Place) -> tuple[float, float]:
-    return block.min(initial=0), block.max(initial=0)
+def _entries(block: Array, place: Place) -> tuple[Array, Array]:
+    return np.argwhere(block) + np.array([axis.start for axis in place]), block[block != 0]
+
+
+def _norm(block: Array, place: Place) -> float:
+    return max(block.max(), -block.min())

@@ -46,16 +46,6 @@ def as_storage(A: TensorLike, name: str = "A") -> Storage:
     return Dense(array.astype(float, order="A"))
 
 
-def as_sparse_tensor(A: TensorLike) -> SparseTensor:
-    """List the entries of a tensor that `as_storage` accepts. A dense one is read whole."""
-    if isinstance(A, SparseTensor):
-        return A
-    if entries := _entries(A, "A"):
-        return SparseTensor(*entries, A.shape[0])
-    array = _dense(A, "A")
-    return SparseTensor(np.array(array.nonzero()), array[array.nonzero()], len(array))
-
-
 def require_finite(A: Storage, computed: Array | None = None, name: str = "A") -> None:
     """Refuse NaN and infinity. Either would spoil `computed`, by default the row sums."""
     with np.errstate(all="ignore"):

@@ -95,8 +95,11 @@ class Sparse(Storage):
         k = np.argmax(hits)
         return tuple(self._coords[:, k].tolist()), float(self._values[k])
 
-    def extremes(self) -> tuple[float, float]:
-        return float(self._values.min(initial=0)), float(self._values.max(initial=0))
+    def entries(self) -> tuple[Array, Array]:
+        return self._coords, self._values
+
+    def norm(self) -> float:
+        return np.abs(self._values).max(initial=0)
 
     def absolute(self) -> "Sparse":
         return Sparse(self._coords, np.abs(self._values), self.n)

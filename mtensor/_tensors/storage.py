@@ -139,8 +139,12 @@ class Storage(Operator):
         """Return an entry that passes `test`, which must be false of 0."""
 
     @abstractmethod
-    def extremes(self) -> tuple[float, float]:
-        """Return the least and the greatest of the entries and 0."""
+    def entries(self) -> tuple[Array, Array]:
+        """Return the indices of the nonzero entries, as shape (m, count), and their values."""
+
+    @abstractmethod
+    def norm(self) -> float:
+        """Return the greatest absolute value of an entry."""
 
     @abstractmethod
     def absolute(self) -> "Storage":

@@ -8,21 +8,25 @@ from .._base.types import Array, Mask, Matrix
 from .._linear.matrices import pattern
 from .._tensors import Storage
 
+_PASSES = 30  # over the whole tensor: enough for a random graph
+
 
 def largest_support(A: Storage, b: Array, alive: Mask | None = None) -> Mask:
     """Mark the unknowns that signs do not force to 0, given that those outside `alive` are 0."""
     return vanishing_rounds(A, b, alive) == 0
 
 
-def vanishing_rounds(A: Storage, b: Array, alive: Mask | None = None) -> Array:
+def vanishing_rounds(
+    A: Storage, b: Array, alive: Mask | None = None, most: float = np.inf
+) -> Array:
     """Return the round in which each unknown is seen to vanish on all of S, or 0 if never.
 
     Rows from which no chain of monomials leads to a row with b_i > 0 form a closed system
     with right-hand side ≤ 0, and a strong M-tensor leaves it only 0. Those zeros kill further
-    monomials, so this is repeated.
+    monomials, so this is repeated, until a round passes `most`.
     """
     rounds = np.zeros(A.n, dtype=int) if alive is None else (~alive).astype(int)
-    while (b[alive := rounds == 0] <= 0).any():
+    while (b[alive := rounds == 0] <= 0).any() and rounds.max() <= most:
         starved = alive & ~_reaching(A.graph(alive), alive & (b > 0), alive)
         if not starved.any():
             break
@@ -35,13 +39,19 @@ def smallest_support(A: Storage, b: Array) -> Mask:
 
     It starts as the rows with b_i > 0. A row joins once it has a monomial wholly inside.
     """
-    support, M, everything = b > 0, A.majorization(), np.ones(A.n, dtype=bool)
-    while not support.all():
-        support = _reaching(M, support, everything)  # follows a chain in M in one round
-        joining = ~support & (A.contract(support.astype(float)) < 0)
-        if not joining.any():
-            break
+    support = _reaching(A.majorization(), b > 0, np.ones(A.n, dtype=bool))  # chains in M at once
+    for _ in range(_PASSES):
+        if support.all() or not (joining := ~support & (A.contract(1.0 * support) < 0)).any():
+            return support
         support |= joining
+    # It grows slowly, as along a path. So look at an entry only when one of its unknowns joins.
+    rows, factors = np.split(A.entries()[0], [1])
+    places = np.argsort(factors, axis=None)
+    holding = np.split(places % rows.size, np.searchsorted(factors.flat[places], range(1, A.n)))
+    for j in (queue := np.flatnonzero(support).tolist()):
+        fed = rows[0, holding[j][support[factors[:, holding[j]]].all(axis=0)]]
+        queue.extend(set(fed[~support[fed]].tolist()))
+        support[fed] = True
     return support
 
 

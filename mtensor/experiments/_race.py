@@ -26,7 +26,7 @@ def paper_rule(A: TensorLike, b: TensorLike) -> dict[str, Any]:
     """
     tensor = as_storage(A)
     require_finite(tensor)
-    sigma = float(np.abs([*tensor.extremes(), *as_vector(b, tensor.n, "b")]).max())
+    sigma = float(np.abs([tensor.norm(), *as_vector(b, tensor.n, "b")]).max())
     return {"rtol": 0.0, "atol": TOLERANCE * sigma, "maxiter": CAP}
 
 
