@@ -8,7 +8,17 @@ import sys
 import numpy as np
 import scipy
 
-SECTIONS = ["dense", "sparse", "meshes", "solutions", "perron", "files", "sliders", "drag"]
+SECTIONS = [
+    "dense",
+    "sparse",
+    "cliffs",
+    "meshes",
+    "solutions",
+    "perron",
+    "files",
+    "sliders",
+    "drag",
+]
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(SECTIONS):

@@ -171,6 +171,45 @@ def test_a_chain_is_eliminated_and_a_random_graph_is_not(used):
     assert mt.solve(*P.problem3(5000)).success and set(used) == {"sparse_lu"}
 
 
+def markov_chain(kind, n, rng):
+    """Return the usual moves of a chain, which makes a rare jump to anywhere besides."""
+
+    def to(targets):
+        return sp.csr_array((np.ones(n), (np.arange(n), targets % n)), (n, n))
+
+    i = np.arange(n)
+    usual = {
+        "ring": to(i + 1),
+        "policy": to(rng.integers(n, size=n)),
+        "random": (to(i + 1) + to(rng.permutation(n)) + to(rng.permutation(n))) / 3,
+    }
+    return 0.999 * usual[kind] + 0.001 * to(rng.integers(n, size=n))
+
+
+@pytest.mark.parametrize("kind", ["ring", "policy", "random"])
+@pytest.mark.parametrize("with_pyamg", [True, False])
+def test_rare_jumps_are_left_out_of_the_factorisation(kind, with_pyamg, monkeypatch):
+    n, rng, sizes = 15_000, np.random.default_rng(0), []
+    M, x = shuffled(sp.eye_array(n) - 0.9999 * markov_chain(kind, n, rng)), rng.uniform(1, 2, n)
+
+    def counted(K, *arguments, real=direct.splu, **options):
+        assert K.nnz <= 2 * n  # before a whole factorisation takes its half minute
+        sizes.append((factors := real(K, *arguments, **options)).nnz)
+        return factors
+
+    monkeypatch.setattr(direct, "splu", counted)
+    if not with_pyamg:
+        monkeypatch.setitem(sys.modules, "pyamg", None)
+    assert_allclose(mt.solve(M, M @ x).x, x, rtol=1e-8)
+    assert max(sizes, default=0) < 20 * n and bool(sizes) == (kind != "random")
+
+
+def test_large_entries_that_would_fill_in_are_not_factorised():
+    K = sp.eye_array(15_000) - 0.9 * markov_chain("random", 15_000, np.random.default_rng(0))
+    core = choice._large_entries(sp.csr_array(K))
+    assert core.nnz < K.nnz and not choice._shape(core).thin
+
+
 def test_unknowns_that_cancel_to_zero_in_a_large_equation(used):
     rng, (A, _) = np.random.default_rng(0), P.random_sparse(3000, 0, m=2, per_row=3, dominance=0.5)
     A, x = mt.SparseTensor(A.coords, np.ceil(16 * A.values), A.n), rng.integers(30, size=A.n)
@@ -202,6 +241,12 @@ def test_a_krylov_method_that_lies_is_caught(monkeypatch):
     monkeypatch.setattr(choice, "_MAX_WORK", 0)
     b[0] = -1e-3
     assert mt.solve(A, b).status == "stalled"
+
+
+def test_superlu_never_sees_a_matrix_that_its_pattern_makes_singular(monkeypatch):
+    assert direct.sparse_lu(np.array([[0, 1.0], [1, 0]]))(np.array([1.0, 2])).tolist() == [2, 1]
+    monkeypatch.delattr(direct, "splu")  # it may crash on one
+    assert np.isnan(direct.sparse_lu(np.array([[0, 1.0], [0, 1]]))(np.ones(2))).all()
 
 
 def test_superlu_out_of_memory_is_not_called_singular(monkeypatch):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
 from .._base.limits import memory
 from .._base.types import Array, Matrix
@@ -25,7 +25,7 @@ _MAX_WORK = 1e12  # operations allowed to a factorisation of last resort
 class _Shape(NamedTuple):
     """What the envelope of a reordering says of a graph."""
 
-    thin: bool  # elimination is the fastest: a chain, a small mesh, or without PyAMG a flat one
+    thin: bool  # LU is the fastest: a chain, a tree, a small mesh, or without PyAMG a flat one
     mesh: bool  # of two or three dimensions: multigrid's coarse matrices stay sparse
     fits: bool  # elimination is possible
 
@@ -72,27 +72,44 @@ class Factorizer:
 
     def _solves(self, K: Matrix) -> Iterator[Solve]:
         """Yield ways to solve with a matrix whose diagonal is 1, the cheapest first."""
-
-        def iterating(M: Preconditioner, steps: int) -> Solve:
-            return functools.partial(krylov, K, M, steps=steps)
-
         if self.shape is None:
-            yield iterating(constant_mode(K), 10)
+            yield _iterating(K, constant_mode(K), 10)
         K.sum_duplicates()
         shape = self.shape = self.shape or _shape(K)
         if not shape.thin:
-            if shape.mesh and multigrid.is_available():
-                if self.cycle and _is_close(K, self.cycle[0]):
-                    yield iterating(self.cycle[1], 3)
-                self.cycle = None  # frees the old one first
-                self.cycle = K, multigrid.v_cycle(K)
-                yield iterating(self.cycle[1], 20)
-            yield iterating(constant_mode(K), 300)
+            yield from self._preconditioned(K, K, shape)
+            # Small entries alone may spoil the shape, as a Markov chain's rare jumps do.
+            if (core := _large_entries(K)).nnz < K.nnz:
+                yield from self._preconditioned(K, core, _shape(core))
+            yield _iterating(K, constant_mode(K), 300)
         if shape.fits:
             self.direct = shape.thin or self.cycle is None
             yield sparse_lu(K)
         else:
-            yield iterating(constant_mode(K), 2000)
+            yield _iterating(K, constant_mode(K), 2000)
+
+    def _preconditioned(self, K: Matrix, part: Matrix, shape: _Shape) -> Iterator[Solve]:
+        """Yield solves with K that are preconditioned by `part`, if its shape makes that cheap."""
+        if shape.thin:
+            yield _iterating(K, sparse_lu(part), 30)
+        elif shape.mesh and multigrid.is_available():
+            if self.cycle and _is_close(part, self.cycle[0]):
+                yield _iterating(K, self.cycle[1], 3)
+            self.cycle = None  # frees the old one first
+            self.cycle = part, multigrid.v_cycle(part)
+            yield _iterating(K, self.cycle[1], 20)
+
+
+def _iterating(K: Matrix, M: Preconditioner, steps: int) -> Solve:
+    return functools.partial(krylov, K, M, steps=steps)
+
+
+def _large_entries(K: Matrix) -> Matrix:
+    """Drop the entries that are under a tenth of the greatest off the diagonal in their row."""
+    core, least = K.copy(), np.minimum.reduceat(K.data, K.indptr[:-1])
+    core.data[(np.repeat(least / 10, np.diff(K.indptr)) < K.data) & (K.data < 0)] = 0
+    core.eliminate_zeros()
+    return core
 
 
 def _is_close(K: Matrix, old: Matrix) -> bool:
@@ -108,6 +125,10 @@ def _shape(K: Matrix) -> _Shape:
     position[reverse_cuthill_mckee(graph, symmetric_mode=True)] = np.arange(n)
     widths = position - np.minimum.reduceat(position[graph.indices], graph.indptr[:-1])
     work, width = np.square(widths, dtype=float).sum(), widths.mean()
+    # A tree has a wide envelope, but no fill-in. Each further edge adds at most a row of that.
+    cycles = (graph.nnz - 3 * n) / 2 + connected_components(graph)[0]
+    if cycles <= _ALWAYS_DIRECT:
+        return _Shape(thin=True, mesh=False, fits=True)
     fits = work <= _MAX_WORK and 24 * n * width < memory()
     thin = work <= 1000 * K.nnz or (width <= 2.5 * n**0.5 and not multigrid.is_available())
     return _Shape(thin and fits, mesh=width <= 5 * n ** (2 / 3), fits=fits)

@@ -11,6 +11,7 @@ from typing import Protocol
 import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import lapack
+from scipy.sparse.csgraph import structural_rank
 from scipy.sparse.linalg import splu
 
 from .._base.limits import TooLargeError
@@ -49,7 +50,8 @@ def dense_lu(K: Array) -> Solve:
 
 def sparse_lu(K: Matrix, ordering: str | None = None) -> Solve:
     K = sp.csc_array(K)
-    if not np.isfinite(K.data).all():
+    # SuperLU can crash the process on a matrix that is singular by its pattern alone.
+    if not (np.isfinite(K.data).all() and (K.diagonal().all() or structural_rank(K) == K.shape[0])):
         return failed
     K.indices, K.indptr = K.indices.astype(np.intc), K.indptr.astype(np.intc)
     if ordering is None:  # minimum degree fills less, but takes quadratic time on a hub
