@@ -47,5 +47,6 @@ class Proof(Tabulated):
     def _rows(self) -> dict[str, object]:
         rows = vars(self) | {"exists": str(self.exists), "vanishing": None}  # `reason` names them
         if self.lower is not None and self.upper is not None:
-            rows["width"] = f"{(self.upper - self.lower).max():.0e} (the most of upper − lower)"
+            width = (self.upper - self.lower).max()
+            rows["width"] = f"{width:.0e} (the most of upper − lower, which are shown rounded)"
         return rows

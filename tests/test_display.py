@@ -22,6 +22,15 @@ def test_an_enclosure_shows_its_width():
     shown = rows(dataclasses.replace(proof, upper=proof.lower * [1, 1 + 1.5e-8]))
     assert list(shown) == ["exists", "reason", "lower", "upper", "direction", "width"]
     assert shown["lower"] == shown["upper"] == "[2. 2.]" and shown["width"].startswith("3e-08")
+    assert "shown rounded" in shown["width"]
+
+
+@pytest.mark.parametrize("radius", [2.000001, 1 - 1e-12, 1e-7 / 3, 123456789.25])
+@pytest.mark.parametrize("n", [1, 2])
+def test_a_printed_bracket_holds_the_radius(radius, n):
+    shown = rows(mt.spectral_radius([[radius / n] * n] * n))
+    assert float(shown["lower"]) <= radius <= float(shown["upper"])
+    assert float(shown["value"]) == pytest.approx(radius, rel=1e-15, abs=0)
 
 
 def test_the_other_verdicts_show_only_their_own_vectors():

@@ -46,7 +46,8 @@ class SpectralRadius(Tabulated):
         return self._vector
 
     def _rows(self) -> dict[str, object]:
-        return asdict(self) | {"width": f"{self.upper - self.lower:.0e}", "vector": self.vector}
+        exact = {name: repr(float(number)) for name, number in asdict(self).items()}  # every digit
+        return exact | {"width": f"{self.upper - self.lower:.0e}", "vector": self.vector}
 
 
 def spectral_radius(B: TensorLike) -> SpectralRadius:
