@@ -46,6 +46,7 @@ bench: .venv/has-dev
 campaign: .venv/has-test
 	$(BIN)/python tests/campaign.py
 	$(BIN)/python tests/planted_roots.py
+	$(BIN)/python tests/known.py
 
 .venv/has-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install -e ".[$*]"

@@ -8,7 +8,7 @@ from .._linear.matrices import scale_rows
 from .._result import Status
 from .._theory import checker
 from .equation import Halt
-from .tangent import Tangent, exceeding
+from .tangent import Tangent, exceeding, moved
 
 
 class Refuted(Halt):
@@ -45,14 +45,18 @@ def refutation(J: Tangent) -> tuple[Array, Array] | None:
 def below(J: Tangent) -> Array | None:
     """Return a point of S just under that of J.
 
-    One step down, by what F and its noise may need, nearly always does. Otherwise Newton's method
+    A step down, by what F and its noise may need, nearly always does. Otherwise Newton's method
     aims, with a precise F, at the least margin that the rounding of x itself leaves intact.
     """
     eq, point = J.eq, J.point
-    if (w := J.bound(np.maximum(point.F, 0) + 2 * point.noise)) is not None:
-        lower = point.x * eq.root(np.maximum(1 - w, 0))
-        if checker.is_below(eq.A, eq.b, lower):
-            return lower
+    need = np.maximum(point.F, 0) + 2 * point.noise
+    for _ in range(6):
+        if (w := J.bound(need)) is None:
+            break
+        lower = moved(point, np.maximum(1 - w, 0))
+        if checker.is_below(eq.A, eq.b, lower.x):
+            return lower.x
+        need = need + 2 * np.maximum(lower.F + lower.noise, 0)  # F curves up from its tangent
     for _ in range(10):
         margin = 0.6 * EPS * eq.p * point.scale + 4 * point.underflow
         step = J.solve(checker.precise_residual(eq.A, eq.b, point.x) + margin, 1e-8)

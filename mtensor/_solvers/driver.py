@@ -8,12 +8,11 @@ import numpy as np
 
 from .._base.types import Array
 from .._result import Result, Status
-from .equation import Equation, Halt, Iterate
+from .equation import FEW_DIGITS, Equation, Halt, Iterate
 
 _HIDDEN_ERROR = 1e3  # Newton goes on while its error estimate exceeds rtol by this factor
 _BLOW_UP = 1e8  # growth of the residual, outside x ≥ 0, that counts as divergence
 _MAX_REPEATS = 10
-_FEW_DIGITS = 1e-6  # an error estimate above this is mentioned in the message
 
 
 @dataclass(frozen=True)
@@ -86,7 +85,7 @@ def run(
     return Result(
         x=point.x,
         status=status,
-        message=message,
+        message=message + point.remark,
         fun=point.F,
         nit=len(residuals) - 1,
         nfev=eq.A.work["residuals"] - before,
@@ -106,7 +105,7 @@ _AT_REST = (
 
 
 def _caveat(error: float | None) -> str:
-    if error is None or error <= _FEW_DIGITS:
+    if error is None or error <= FEW_DIGITS:
         return "."
     digits = math.floor(-math.log10(min(error, 1)))
     trusted = {0: "no digit", 1: "only 1 digit"}.get(digits, f"only {digits} digits")

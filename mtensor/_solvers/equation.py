@@ -12,8 +12,8 @@ from .._result import Status
 from .._tensors.storage import Operator
 from .._theory.checker import diagonal_terms
 
-#: A solution that decays is cut off near this value of y = x^{[m-1]}.
-LEAST_Y = 1e-280
+#: A relative error above this is worth telling.
+FEW_DIGITS = 1e-6
 
 
 class Equation:
@@ -58,15 +58,20 @@ class Iterate:
     #: Estimates the relative error of x. It costs a linear solve, so it is called on demand.
     error: Callable[[], float] | None = None
     safeguarded = False
+    #: A sentence for the result's message.
+    remark = ""
 
     def __init__(self, eq: Equation, x: Array, F: Array) -> None:
         self.eq, self.x, self.F = eq, x, F
 
     def but(self, **notes: Any) -> "Iterate":
-        """Return a copy with other values of the three attributes above."""
+        """Return a copy with other values of the attributes above."""
         copy = Iterate(self.eq, self.x, self.F)
         vars(copy).update(vars(self), **notes)
         return copy
+
+    def with_error(self, error: float) -> "Iterate":
+        return self.but(error=lambda: float(error))
 
     @cached_property
     def dy(self) -> Array:
@@ -92,12 +97,26 @@ class Iterate:
         return self.eq.rounding * self.scale + self.underflow
 
     @cached_property
+    def floor(self) -> Array:
+        """The diagonal term at which a solution that decays is cut off: mostly at y = 10⁻²⁸⁰."""
+        d, top = self.eq.d, self.x.max() ** self.eq.p
+        return np.minimum(np.maximum(1e-280 * d, 1e-300), 1e-25 * top * d)
+
+    @cached_property
+    def tiny(self) -> Mask:
+        """The unknowns that are 0, or so near the floor that they may owe their value to it."""
+        return self.dy <= 1e20 * self.floor
+
+    @cached_property
     def misfit(self) -> Array:
-        """|F|, but 0 in the rows where a decaying solution has been cut off."""
-        eq, misfit = self.eq, np.abs(self.F)
-        if not eq.b.all() and self.x.max() ** eq.p >= 1e-100:
-            misfit[(eq.b == 0) & (misfit <= 100 * LEAST_Y * eq.d)] = 0
-        return misfit
+        """|F|, but 0 where that is too small for floats to mend. Those rows are `cut`."""
+        b, misfit = self.eq.b, np.abs(self.F)
+        return misfit if b.all() else np.where((b == 0) & (misfit <= 100 * self.floor), 0, misfit)
+
+    @cached_property
+    def cut(self) -> Mask:
+        """The rows where a decaying solution is cut off. `cutoff.py` says if that matters."""
+        return np.abs(self.F) - self.misfit > 2 * self.noise
 
     @cached_property
     def backward_error(self) -> float:

@@ -10,8 +10,9 @@ from .._tensors import Storage
 from .._theory import checker
 from .._theory.support import largest_support
 from .candidates import Refuted
-from .equation import Equation, Halt, Iterate, padded, widened
-from .newton import estimate, newton, settle
+from .cutoff import UNDERFLOW, solved_on, with_cutoff_error
+from .equation import FEW_DIGITS, Equation, Halt, Iterate, padded, widened
+from .newton import newton
 from .refinement import refine
 from .tangent import Tangent
 
@@ -32,14 +33,27 @@ def largest(
     yield (start_above(eq, witness, support) if x0 is None else eq.at(x0)).but(eligible=False)
     refute_by_signs(A, eq.b, witness, support)
     if not support.any():
-        yield eq.at(0 * witness).but(error=lambda: 0.0)
+        yield eq.at(0 * witness).with_error(0)
         return
+    for point in _search(A, eq, witness, support, x0, rtol):
+        # A point that is cut off solves another equation, so it is no answer as it stands.
+        is_cut = not eq.b.all() and point.cut.any()
+        yield point.but(eligible=False) if is_cut else point
+    if is_cut and point.backward_error < FEW_DIGITS:
+        yield with_cutoff_error(A, point)
+    if not point.is_solved():
+        raise Halt(Status.STALLED, why_undecided(point))
+
+
+def _search(
+    A: Storage, eq: Equation, witness: Array, support: Mask, x0: Array | None, rtol: float
+) -> Iterator[Iterate]:
     part = eq.on(support)
     J = None if x0 is None or x0[support].min() == 0 else Tangent(part.at(x0[support]))
     if J is None or not J.step:
         J = Tangent(part.at(witness[support]))
-    descent = newton(J)
-    for J, last in descent:  # noqa: B007 (the last tangent is used below)
+    steps = newton(J)
+    for J, last in steps:  # noqa: B007 (the last tangent is used below)
         yield widened(last, eq, support)
 
     if eq.mixed and (zeroed := _with_zeros(A, eq, support, J, last, rtol)):
@@ -48,8 +62,6 @@ def largest(
     if not last.eligible:
         yield widened(last.but(eligible=True), eq, support)
     yield from (widened(point, eq, support) for point in refine(J, last))
-    if not last.is_solved():
-        raise Halt(Status.STALLED, why_undecided(last))
 
 
 def refute_by_signs(A: Storage, b: Array, witness: Array, support: Mask) -> None:
@@ -60,7 +72,9 @@ def refute_by_signs(A: Storage, b: Array, witness: Array, support: Mask) -> None
 
 
 def why_undecided(last: Iterate) -> str:
-    return _UNDECIDED if last.eq.mixed and last.backward_error < 1e-6 else _NO_STEP
+    if not last.backward_error < FEW_DIGITS:
+        return _NO_STEP
+    return UNDERFLOW if last.cut.any() else _UNDECIDED if last.eq.mixed else _NO_STEP
 
 
 def start_above(eq: Equation, witness: Array, support: Mask) -> Iterate:
@@ -75,16 +89,11 @@ def _with_zeros(
 ) -> Iterate | None:
     """Set the entries to 0 that cancel to within rounding, and see whether that solves it."""
     ceiling, allowed = padded(last.x, support), max(rtol, 10 * eq.rounding.max())
-    while (vague := J.uncertainty(last) > 0.25).any():
-        support = largest_support(A, eq.b, padded(~vague, support) > 0)
-        if not support.any():
+    clear = padded(J.uncertainty(last) <= 0.25, support) > 0
+    while (support & ~clear).any():
+        if not (found := solved_on(eq, support := largest_support(A, eq.b, clear), ceiling)):
             return None
-        try:
-            J, last = settle(eq.on(support).at(ceiling[support]))
-        except Refuted:
-            return None  # that proves nothing, since the zeros were a guess
-        *_, best = last, *refine(J, last)  # a row whose unknown is 0 feels the others' errors
-        if (point := eq.at(padded(best.x, support))).backward_error <= allowed:
-            error = estimate(best) + np.abs(ceiling - point.x).max() / point.x.max()
-            return point.but(error=lambda error=error: float(error))
+        point, clear = found
+        if point.backward_error <= allowed:
+            return point
     return None

@@ -104,8 +104,10 @@ def _with_estimate(J: Tangent, point: Iterate) -> Iterate:
 
     @functools.cache
     def error() -> float:
-        tangent = Tangent(point) if J.eq.mixed else J
-        return relative_error(point, tangent.uncertainty(point))
+        uncertainty = (Tangent(point) if J.eq.mixed else J).uncertainty(point)
+        # An entry that is still far off, however small, may move the others more than J can tell.
+        is_far = uncertainty.max() > 0.1 and point.backward_error > 1e-10
+        return np.inf if is_far else relative_error(point, uncertainty)
 
     return point.but(error=error)
 

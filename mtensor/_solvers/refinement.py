@@ -30,6 +30,6 @@ def refine(J: Tangent, point: Iterate) -> Iterator[Iterate]:
             return
         left = size + ((np.abs(F - J.K @ w) + point.underflow) / point.noise).max()
         error = relative_error(new, np.abs(step)) + coarse * float(left)
-        yield new.but(error=lambda error=error: error)
+        yield new.with_error(error)
         # A step with an old tangent is short at a fold, so the next need not be shorter.
         J, point, last = Tangent(new), new, size if J.point.x is point.x else math.inf

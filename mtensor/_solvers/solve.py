@@ -68,7 +68,8 @@ def solve(
     which : {"largest", "smallest"}
         The solution that Newton finds. "smallest" needs b ≥ 0.
     alpha : float or function of k = 0, 1, ...
-        The step length of the paper's methods. Their theory covers 0 < α ≤ 1.
+        The step length of the paper's methods. Their theory covers 0 < α ≤ 1. If longer steps
+        from above come to rest below the largest solution, the run starts again with α = ω = 1.
     omega : float
         SOR's relaxation factor. The theory covers 0 < ω ≤ 1.
     rtol, atol : float
@@ -142,8 +143,10 @@ def solve(
             iterates = _newton(tensor, eq, witness, which, x0, rule.rtol)
         else:
             options = {"omega": omega} if method == "sor" else {}
-            steps = functools.partial(_PAPER_METHODS[method], alpha=step_length, **options)
-            iterates = descend(tensor, eq, witness, steps) if descends else steps(eq, start)
+            runs = [functools.partial(_PAPER_METHODS[method], alpha=step_length, **options)]
+            if callable(alpha) or max(alpha, omega) > 1:  # a descent may have to start again
+                runs.append(functools.partial(_PAPER_METHODS[method], alpha=_step_length(1)))
+            iterates = descend(tensor, eq, witness, rule, runs) if descends else runs[0](eq, start)
         return run(eq, iterates, rule, callback, method=name, estimates=is_newton)
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import EPS, Array
-from .equation import LEAST_Y, Iterate
+from .equation import Iterate
 
 #: Tolerances of Krylov solves. For b ≥ 0 the next Newton step mends what a rough one leaves.
 _ROUGH, _FINE = 1e-4, 1e-7
@@ -43,7 +43,8 @@ class Tangent:
         """Newton's step, or None unless K is a nonsingular M-matrix."""
         eq, point = self.eq, self.point
         # A trace of a load where b is 0 keeps a solution that decays clear of underflow.
-        load = eq.d * (eq.b == 0) * min(LEAST_Y, 1e-25 * point.x.max() ** eq.p)
+        # That alters the equation: where it shows, `cutoff.py` has the last word.
+        load = (eq.b == 0) * point.floor
         b, F = eq.b + load, point.F - load
         # Start at z = 1 or at z = 0, whichever is nearer.
         near = np.abs(F / point.dy).max() <= np.abs(b / point.dy).max()
