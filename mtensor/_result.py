@@ -29,7 +29,8 @@ class Result(Tabulated):
     x : ndarray
         The last iterate. It is a solution only if `success`.
     success : bool
-        x is nonnegative and its residual meets the stopping rule.
+        x is nonnegative and its residual meets the stopping rule. Newton's method, and the
+        paper's from above, also check that it is the solution that was asked for.
     status : Status
         "converged", "infeasible", "maxiter", "diverged" or "stalled".
     message : str

@@ -13,8 +13,9 @@ def stored(name):
     return pickle.loads((Path(__file__).parent / "fixtures" / name).read_bytes())
 
 
-def test_the_second_releases_pickles_load_whole():
-    everything = stored("release-d41c369.pickle")  # of Example 2.2, and of a tensor of ones
+@pytest.mark.parametrize("release", ["d41c369", "c6fec19"])
+def test_the_later_releases_pickles_load_whole(release):
+    everything = stored(f"release-{release}.pickle")  # of Example 2.2, and of a tensor of ones
     A, result, enclosure, refutation, certificate, rho, analysis = everything
     dense, b = mt.problems.example_2_2()
     assert mt.solve(A, b).x == pytest.approx([2, 2]) and result.x == pytest.approx([2, 2])

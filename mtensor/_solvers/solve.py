@@ -75,7 +75,8 @@ def solve(
     rtol, atol : float
         Stop when every |F_i| ≤ atol + rtol·((|A| x^{m-1})_i + |b_i|), where F = A x^{m-1} − b.
         With atol = 0, Newton goes on while its error estimate exceeds 1000·rtol and rounding
-        still lets it gain.
+        still lets it gain. Where a solution decays past the range of floats, the rows that are
+        cut off are exempt, and Newton stalls unless it can show that the others do not feel it.
     maxiter : int, optional
         The most iterations: by default 500 for Newton and 10 000 otherwise.
     callback : function, optional
