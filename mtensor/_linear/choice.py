@@ -72,36 +72,30 @@ class Factorizer:
 
     def _solves(self, K: Matrix) -> Iterator[Solve]:
         """Yield ways to solve with a matrix whose diagonal is 1, the cheapest first."""
+
+        def iterating(M: Preconditioner, steps: int) -> Solve:
+            return functools.partial(krylov, K, M, steps=steps)
+
         if self.shape is None:
-            yield _iterating(K, constant_mode(K), 10)
+            yield iterating(constant_mode(K), 10)
         K.sum_duplicates()
         shape = self.shape = self.shape or _shape(K)
         if not shape.thin:
-            yield from self._preconditioned(K, K, shape)
+            if shape.mesh and multigrid.is_available():
+                if self.cycle and _is_close(K, self.cycle[0]):
+                    yield iterating(self.cycle[1], 3)
+                self.cycle = None  # frees the old one first
+                self.cycle = K, multigrid.v_cycle(K)
+                yield iterating(self.cycle[1], 20)
             # Small entries alone may spoil the shape, as a Markov chain's rare jumps do.
-            if (core := _large_entries(K)).nnz < K.nnz:
-                yield from self._preconditioned(K, core, _shape(core))
-            yield _iterating(K, constant_mode(K), 300)
+            if (core := _large_entries(K)).nnz < K.nnz and _shape(core).thin:
+                yield iterating(sparse_lu(core), 30)
+            yield iterating(constant_mode(K), 300)
         if shape.fits:
             self.direct = shape.thin or self.cycle is None
             yield sparse_lu(K)
         else:
-            yield _iterating(K, constant_mode(K), 2000)
-
-    def _preconditioned(self, K: Matrix, part: Matrix, shape: _Shape) -> Iterator[Solve]:
-        """Yield solves with K that are preconditioned by `part`, if its shape makes that cheap."""
-        if shape.thin:
-            yield _iterating(K, sparse_lu(part), 30)
-        elif shape.mesh and multigrid.is_available():
-            if self.cycle and _is_close(part, self.cycle[0]):
-                yield _iterating(K, self.cycle[1], 3)
-            self.cycle = None  # frees the old one first
-            self.cycle = part, multigrid.v_cycle(part)
-            yield _iterating(K, self.cycle[1], 20)
-
-
-def _iterating(K: Matrix, M: Preconditioner, steps: int) -> Solve:
-    return functools.partial(krylov, K, M, steps=steps)
+            yield iterating(constant_mode(K), 2000)
 
 
 def _large_entries(K: Matrix) -> Matrix:
