@@ -40,6 +40,24 @@ def default_solve(problem: int, m: int, n: int, mixed: bool) -> None:
     row(problem, m, n, "mixed" if mixed else "> 0", *figures, *extras)
 
 
+def plain_call(n: int) -> None:
+    """Time `root` as a user would call it: in x, on plain NumPy, with its default settings."""
+    A, b = mt.problems.problem4(n, 0)
+    start, x = mt.solve(A, b, maxiter=0).x, mt.solve(A, b).x
+
+    def slopes(x: Any) -> Any:
+        last = (A.reshape(-1, n) @ x).reshape(n, n, n)
+        return last @ x + x @ last + x @ (x @ A.reshape(n, n, -1)).reshape(n, n, n)
+
+    def call(jac: Any) -> Any:
+        return root(lambda x: contraction(A, x) - b, start, jac=jac).x
+
+    assert all(np.allclose(call(jac), x, rtol=1e-6) for jac in (None, slopes))
+    jobs = lambda: mt.solve(A, b), lambda: call(None), lambda: call(slopes)
+    ours, *theirs = seconds(*jobs, rounds=201 if n <= 30 else 7)
+    row(n, f"{1e3 * ours:.1f}", *(f"{t / ours:.2f}×" for t in theirs))
+
+
 def long_run(problem: int, n: int) -> None:
     A, b = getattr(mt.problems, f"problem{problem}")(n, 0)
     rule = paper_rule(A, b)
@@ -67,6 +85,9 @@ def main() -> None:
     )
     for case in CASES:
         default_solve(*case)
+    heading("A plain call of root, over ours", "n", "Ours, ms", "No Jacobian", "With the Jacobian")
+    for n in (10, 20, 30, 50, 80):
+        plain_call(n)
     heading("A whole S-MEQM run", "Problem", "n", "Steps", "ms", "Plain loop over ours")
     for problem in (1, 4, 2):
         long_run(problem, 50)
