@@ -1,7 +1,10 @@
 """The explorer: its fast redraw against a figure drawn anew, and what it hands to Jupyter."""
 
 import base64
+import gc
 import io
+import threading
+import weakref
 
 import ipywidgets
 import numpy as np
@@ -13,12 +16,18 @@ from mtensor import plots, widgets
 from mtensor.experiments import paper_tables, stored_tables
 
 
-def decoded(png):
-    return np.asarray(Image.open(io.BytesIO(png)).convert("RGB")).astype(np.int16)
+def decoded(data):
+    return np.asarray(Image.open(io.BytesIO(data)).convert("RGB")).astype(np.int16)
 
 
 def saved(figure):
     figure.savefig(buffer := io.BytesIO(), format="png", dpi=200, pil_kwargs={"compress_level": 0})
+    return decoded(buffer.getvalue())
+
+
+def as_jpeg(figure):
+    options = {"quality": 95, "subsampling": 0}
+    figure.savefig(buffer := io.BytesIO(), format="jpeg", dpi=200, pil_kwargs=options)
     return decoded(buffer.getvalue())
 
 
@@ -28,7 +37,7 @@ def assert_same_as_fresh(explorer, moves):
         explorer.controls[name].value = value
         assert not explorer.error.value
         assert bytes(explorer.image.value) != before, (name, value)
-        assert (decoded(explorer.image.value) == saved(explorer.figure())).all(), (name, value)
+        assert (decoded(explorer.image.value) == as_jpeg(explorer.figure())).all(), (name, value)
 
 
 def two_panels(slope):
@@ -83,6 +92,55 @@ def test_the_still_layer_is_made_and_drawn_once():
     assert len(made) == len(drawn) == 2
 
 
+def test_a_title_is_drawn_again_only_if_the_move_sets_it():
+    drawn = []
+
+    def still():
+        figure = two_panels(1)
+        figure.axes[0].set_title("stays").draw = drawn.append
+        return figure
+
+    k = widgets.slider("k", 1, 0, 4, 1)
+    widgets.Explorer.layered(still, lambda f, k: f.axes[1].set_title(k), k=k)
+    k.value, k.value = 2, 3
+    assert len(drawn) == 1
+
+
+WORDS = {
+    "left title": lambda figure, k: figure.axes[0].set_title(k, loc="left"),
+    "title of the figure": lambda figure, k: figure.suptitle(k),
+    "colour of the title": lambda figure, k: figure.axes[0].set_title("same", color=f"C{k}"),
+    "title, at times": lambda figure, k: k % 2 and figure.axes[0].set_title(k),
+    "still text": lambda figure, k: figure.axes[0].texts[0].set_text(k),
+}
+
+
+@pytest.mark.parametrize("words", WORDS)
+def test_no_words_of_an_earlier_move_stay(words):
+    def still():
+        figure = two_panels(1)
+        figure.axes[0].set_title("same")
+        figure.axes[0].text(0.8, 0.2, "note")
+        return figure
+
+    explorer = widgets.Explorer.layered(still, WORDS[words], k=widgets.slider("k", 1, 0, 4, 1))
+    assert_same_as_fresh(explorer, [("k", 2), ("k", 3), ("k", 0)])
+
+
+@pytest.mark.parametrize("make", [widgets.alpha, widgets.spectrum])
+def test_a_drag_of_alpha_keeps_the_frame_of_the_history(make):
+    explorer, panel = make(), make is widgets.spectrum
+    frames = {explorer.figure(alpha=alpha).axes[panel].axis() for alpha in (0.1, 1.5, 2.3)}
+    assert len(frames) == 1
+
+
+def test_the_live_picture_says_its_format_and_keeps_text_and_thin_lines():
+    explorer = widgets.alpha()
+    assert Image.open(io.BytesIO(explorer.image.value)).format.lower() == explorer.image.format
+    # Halving the resolution of the colours, as JPEG does by default, errs by nearly 90.
+    assert np.abs(decoded(explorer.image.value) - saved(explorer.figure())).max() <= 32
+
+
 def test_the_alpha_explorers_redraw_exactly():
     moves = [("alpha", a) for a in (1.4, 0.1, 2.3, 1.0, 1.97)] + [("problem", 2), ("alpha", 0.8)]
     assert_same_as_fresh(widgets.alpha(), [*moves, ("method", "A-Newton"), ("alpha", 1.1)])
@@ -111,6 +169,62 @@ def test_an_error_in_a_handler_is_shown(layered):
     k.value = 1
     assert "ArithmeticError: &lt;k&gt;" in explorer.error.value
     assert_same_as_fresh(explorer, [("k", 2)])
+
+
+def test_an_interrupted_move_leaves_no_old_picture_in_view():
+    def draw(k):
+        if k == 1:
+            raise KeyboardInterrupt
+        return two_panels(k)
+
+    explorer = widgets.Explorer(draw, k=(k := widgets.slider("k", 0, 0, 2, 1)))
+    with pytest.raises(KeyboardInterrupt):
+        k.value = 1
+    assert explorer.image.layout.visibility == "hidden" and "Interrupt" in explorer.error.value
+    assert_same_as_fresh(explorer, [("k", 2)])
+    assert explorer.image.layout.visibility == "visible"
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_a_slow_move_shows_a_sign_until_it_ends(fails):
+    k, signed, seen = widgets.slider("k", 0, 0, 2, 1), threading.Event(), []
+    k.observe(lambda change: signed.set(), "_dom_classes")
+
+    def draw(k):
+        if k:
+            seen.append(signed.wait(60) and explorer.controls["k"]._dom_classes)
+        return None if k and fails else two_panels(k)
+
+    explorer = widgets.Explorer(draw, k=k)
+    k.value = 1
+    assert seen == [("mtensor-busy",)] and not k._dom_classes
+    assert bool(explorer.error.value) == fails
+
+
+def test_a_quick_move_sends_no_sign(monkeypatch):
+    monkeypatch.setattr(widgets._explorer, "_PATIENCE", 600)
+    k, signs, threads = widgets.slider("slope", 0, 0, 2, 1), [], set(threading.enumerate())
+    k.observe(signs.append, "_dom_classes")
+    widgets.Explorer(two_panels, slope=k)
+    k.value = 1
+    assert not signs and set(threading.enumerate()) <= threads
+
+
+def test_a_closed_explorer_lets_go_of_its_controls():
+    k, drawn, heard = widgets.slider("k", 0, 0, 2, 1), [], []
+    k.observe(heard.append, "value")
+
+    def make(name):
+        return widgets.Explorer(lambda k, twin: drawn.append(name) or two_panels(k), k=k, twin=k)
+
+    old, new = make("old"), make("new")
+    old.close()
+    old.close()
+    k.value = 1
+    assert drawn == ["old", "new", "new"] and len(heard) == 1 and k.comm and new.comm
+    old = weakref.ref(old)
+    gc.collect()
+    assert old() is None
 
 
 def test_the_moving_layer_cannot_add_axes():
@@ -157,7 +271,40 @@ def test_a_function_may_return_the_axes_of_a_canvas():
     assert len(widgets.Explorer(lambda: plots.canvas(2, width=2)[1]).figure().axes) == 2
 
 
-def test_pyplot_may_make_the_still_layer_but_not_the_moving_one(plt):
+HABITS = {
+    "plot": lambda figure: None,
+    "sca": lambda figure: pyplot.sca(figure.axes[1]),
+    "subplot": lambda figure: pyplot.subplot(1, 2, 2),
+    "figure": lambda figure: pyplot.figure(figure),
+    "number": lambda figure: pyplot.figure(figure.number),
+    "close": lambda figure: pyplot.close(pyplot.figure()),
+}
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("habit", HABITS)
+def test_the_moving_layer_may_draw_with_pyplot(habit, plt):
+    def moving(figure, k):
+        HABITS[habit](figure)
+        plt.plot([0, k])
+        plt.sca(figure.axes[0])  # the next move must not begin here
+        plt.title(f"k = {k}")
+        plt.show()
+
+    k = widgets.slider("k", 1, 0, 4, 1)
+    explorer = widgets.Explorer.layered(lambda: plt.subplots(1, 2, figsize=(4, 2)), moving, k=k)
+    assert_same_as_fresh(explorer, [("k", 3), ("k", 2)])
+    left, right = explorer.figure().axes
+    assert left.get_title() == "k = 2" and right.lines[0].get_ydata().tolist() == [0, 2]
+    assert not plt.gcf().axes
+
+
+def test_pyplot_draws_on_a_canvas_too(plt):
+    explorer = widgets.Explorer.layered(lambda: plots.canvas(), lambda figure: plt.plot([0, 7]))
+    assert explorer.figure().axes[0].lines[0].get_ydata().tolist() == [0, 7]
+
+
+def test_the_moving_layer_cannot_open_a_figure(plt):
     def still():
         return plt.subplots(figsize=(3, 2))[1]
 
@@ -222,6 +369,13 @@ def test_a_saved_picture_is_sharp_small_and_described():
     alt = "Two steps. max |F| against iteration k. mine."
     assert metadata == {"image/png": {"width": 620, "height": 380, "alt": alt}}
     assert figure.dpi == 100
+
+
+def test_a_picture_of_very_many_colours_is_saved_exactly():
+    figure, ax = plots.canvas()
+    x, y, shade = np.random.default_rng(0).random((3, 1000))
+    ax.scatter(x, y, c=shade)
+    assert (decoded(figure._repr_png_()) == saved(figure)).all()
 
 
 def test_flat_areas_keep_their_exact_colour_when_saved():

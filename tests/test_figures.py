@@ -35,6 +35,8 @@ def assert_legends_are_clear(figure):
         box = ax.legend_.get_window_extent()
         assert ax.bbox.x0 - 2 <= box.x0 and box.x1 <= ax.bbox.x1 + 2
         for line in ax.lines:
+            if line.get_clip_on() and box.y0 >= ax.bbox.y1 - 1e-6:  # the legend is above the axes
+                continue
             points = line.get_transform().transform(line.get_xydata())
             assert not box.count_contains(points), line.get_label()
             if line.get_linestyle() != "None" and len(points) > 1:
@@ -126,9 +128,12 @@ def test_the_alpha_explorer_against_a_plain_loop():
     A, b = mt.problems.problem1(10, rng=0)
     left, right = widgets.alpha().figure(alpha=1.25).axes
     runs = {alpha: plain_s_meqm(A, b, alpha) for alpha in (1.25, 1)}
-    assert list(curves(left)) == [f"α = {a:.2f}: {len(run) - 1} steps" for a, run in runs.items()]
-    for points, run in zip(curves(left).values(), runs.values(), strict=True):
-        assert_allclose(points[:, 1], run, rtol=1e-5)
+    assert left.get_title() == f"α = 1.25: {len(runs[1.25]) - 1} steps"
+    assert list(curves(left)) == ["S-MEQM, this α", f"α = 1: {len(runs[1]) - 1} steps"]
+    key, usual, *_, chosen = left.lines
+    assert_allclose(chosen.get_ydata(), runs[1.25], rtol=1e-5)
+    assert_allclose(usual.get_ydata(), runs[1], rtol=1e-5)
+    assert chosen.get_color() == key.get_color() != usual.get_color()
     assert right.lines[-1].get_xydata().tolist() == [[1.25, len(runs[1.25]) - 1]]
     shown = curves(right)
     assert len(shown["measured"]) == 8
@@ -136,6 +141,19 @@ def test_the_alpha_explorer_against_a_plain_loop():
         assert steps == len(plain_s_meqm(A, b, alpha)) - 1
         if alpha <= 1.9:
             assert np.interp(alpha, *shown["predicted"].T) == pytest.approx(steps, rel=0.03)
+
+
+@pytest.mark.parametrize("problem", [1, 2, 3])
+def test_the_title_says_when_a_run_leaves_the_frame(problem):
+    explorer, cuts = widgets.alpha(), []
+    for alpha in (0.1, 0.4, 0.5, 1, 1.5, 1.9, 2, 2.3):
+        ax = explorer.figure(alpha=alpha, problem=problem).axes[0]
+        points = ax.transData.transform(ax.lines[-1].get_xydata())
+        cuts.append(ax.bbox.padded(0.01).count_contains(points) < len(points))
+        assert ("cut off" in ax.get_title()) == cuts[-1]
+        title = ax.title.get_window_extent()
+        assert 0 < title.x0 < title.x1 < ax.figure.bbox.width / 2
+    assert cuts[0] and cuts[-1] and not any(cuts[2:5])
 
 
 @pytest.mark.parametrize("problem", [1, 2, 3, 4])

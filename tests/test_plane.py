@@ -249,7 +249,12 @@ def test_at_the_controls_ends_the_picture_is_fresh_and_no_legend_covers_data(nam
             control.value = ends(control)[end]
             assert not explorer.error.value
         pictures.add(bytes(explorer.image.value))
-        (figure := explorer.figure()).savefig(fresh := io.BytesIO(), dpi=200)
+        (figure := explorer.figure()).savefig(
+            fresh := io.BytesIO(),
+            format="jpeg",
+            dpi=200,
+            pil_kwargs={"quality": 95, "subsampling": 0},
+        )
         kept = Image.open(io.BytesIO(explorer.image.value))
         assert_array_equal(kept.convert("RGB"), Image.open(fresh).convert("RGB"))
         figure.draw_without_rendering()

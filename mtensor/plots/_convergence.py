@@ -16,11 +16,11 @@ from ._picture import describe
 
 _MARKED_UP_TO = 30  # iterations; longer histories are plain lines
 _TEXT_WIDTH = 6.5  # inches
-_MARKS: dict[str, dict[str, Any]] = {
-    "measured": {"marker": "o", "color": style.BLUE, "markersize": 4.5, "linestyle": ""},
-    "capped": {"marker": "^", "color": style.PINK, "linestyle": ""},
-    "diverged": {"marker": "x", "color": style.RED, "linestyle": ""},
-    "stalled": {"marker": "s", "color": style.GREY, "linestyle": ""},
+_MARKS = {  # shape, colour and size
+    "measured": ("o", style.BLUE, 4.5),
+    "capped": ("^", style.PINK, 6),
+    "diverged": ("x", style.RED, 6),
+    "stalled": ("s", style.GREY, 6),
 }
 
 
@@ -54,7 +54,7 @@ def histories(
     for k, (label, run) in enumerate(runs.items()):
         curve = curves[label].clip(low, high)  # an exact 0 lands on the axis
         if isinstance(run, Result):
-            label = f"{label}: {_ending(run)}"
+            label = f"{label}: {ending(run)}"
         marker = "o" if len(curve) <= _MARKED_UP_TO else ""
         ax.plot(curve, label=label, marker=marker, markersize=3.5, **style.line_style(k))
     band = style.legend_on_top(ax)
@@ -74,7 +74,7 @@ def histories(
     return ax.figure
 
 
-def _ending(run: Result) -> str:
+def ending(run: Result) -> str:
     if run.success:
         return f"{run.nit} step" + "s" * (run.nit != 1)
     return "capped" if run.status is Status.MAXITER else run.status
@@ -132,10 +132,11 @@ def alpha_curve(
     ax.set(xlim=(left, right), ylim=(least / 2.5, top), xlabel="step length α", ylabel="iterations")
     if left < 1:
         ax.fill([0, 1, 1, 0], [0.1, 0.1, top, top], color="#eeeeee", label="proved: α ≤ 1")
-    for kind, look in _MARKS.items():
+    for kind, (shape, colour, size) in _MARKS.items():
         alphas = sorted(alpha for alpha, run in runs.items() if _kind(run) == kind)
         if alphas or kind != "stalled":
-            ax.plot(alphas, [_height(runs[alpha]) for alpha in alphas], label=kind, **look)
+            heights = [_height(runs[alpha]) for alpha in alphas]
+            ax.plot(alphas, heights, shape, color=colour, ms=size, label=kind)
     if analysis is not None and analysis.alpha_max > 0:
         best, limit = analysis.alpha_best, analysis.alpha_max
         shares = np.r_[np.geomspace(0.02, 0.5, 100), 1 - np.geomspace(0.5, 1e-4, 200)]
@@ -153,12 +154,13 @@ def alpha_curve(
 
 def ring(ax: Any, alpha: float, run: Result) -> None:
     """Add one run to the axes of `alpha_curve`, with a ring round it."""
-    ax.plot(alpha, _height(run), **_MARKS[_kind(run)])
+    shape, colour, size = _MARKS[_kind(run)]
+    ax.plot(alpha, _height(run), shape, color=colour, ms=size)
     ax.plot(alpha, _height(run), "o", color=style.ORANGE, markersize=13, fillstyle="none", mew=2)
 
 
 def _kind(run: Result) -> str:
-    return "measured" if run.success else _ending(run) if _ending(run) in _MARKS else "stalled"
+    return "measured" if run.success else ending(run) if ending(run) in _MARKS else "stalled"
 
 
 def _height(run: Result) -> int:

@@ -1,4 +1,4 @@
-"""From a figure to the PNG that a notebook shows."""
+"""From a figure to the PNG that a notebook saves, or the JPEG that follows a slider."""
 
 import base64
 import io
@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 SHARPNESS = 2  # pixels of the picture to one of the page
+_FEW = 10_000  # colours; the time to choose a palette, and its error, grow with their number
 
 
 def pixels(figure: Figure) -> Any:
@@ -24,15 +25,20 @@ def pixels(figure: Figure) -> Any:
         figure.set_dpi(dpi)
 
 
-def png(rgba: Any, *, small: bool = True) -> bytes:
-    """Encode on white: in 256 colours, which takes a third of the room, or exactly and quickly."""
+def encoded(rgba: Any, kind: str = "png") -> bytes:
+    """Encode on white, as "png", or as "jpeg" in a quarter of the time.
+
+    A PNG gets 256 colours, which takes a third of the room, unless it has very many.
+    """
     image, buffer = Image.fromarray(rgba), io.BytesIO()
     if rgba[0, 0, 3] < 255:
         image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image)
     image = image.convert("RGB")
-    if small:  # without the rounds of k-means, a large flat area would be tinted
-        image = image.quantize(256, Image.Quantize.MAXCOVERAGE, 500)
-    image.save(buffer, "png", optimize=small, compress_level=1)  # optimize overrides the level
+    if kind == "png" and image.getcolors(_FEW):
+        # k-means takes the tint out of large flat areas. It stops after the first round that
+        # changes fewer pixels than the last argument, so this asks for one round.
+        image = image.quantize(256, Image.Quantize.MAXCOVERAGE, rgba.size)
+    image.save(buffer, kind, quality=95, subsampling=0)  # for JPEG: keep thin lines' colours
     return buffer.getvalue()
 
 
@@ -40,7 +46,7 @@ def bundle(figure: Figure) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the data and the metadata that Jupyter needs to show the figure."""
     rgba = pixels(figure)
     height, width, _ = (length // SHARPNESS for length in rgba.shape)
-    data = base64.b64encode(png(rgba)).decode()
+    data = base64.b64encode(encoded(rgba)).decode()
     metadata = {"width": width, "height": height, "alt": describe(figure)}
     return {"image/png": data}, {"image/png": metadata}
 

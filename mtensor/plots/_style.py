@@ -11,16 +11,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from . import _picture
 
 # Okabe and Ito's palette for colour-blind readers. Dashes repeat the distinction in grey print.
-BLUE, RED, GREEN, PINK, ORANGE, SKY = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-)
+COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "black", "#56B4E9"
+BLUE, RED, GREEN, PINK, ORANGE = COLOURS[:5]
 GREY = "#555555"
-COLOURS = (BLUE, RED, GREEN, PINK, ORANGE, "black", SKY)
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)))
 _LEGEND_POINTS = 8.5
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -30,7 +23,7 @@ class NotebookFigure(Figure):
     """A figure that a notebook can show without pyplot."""
 
     def _repr_png_(self) -> bytes:
-        return _picture.png(_picture.pixels(self))
+        return _picture.encoded(_picture.pixels(self))
 
     def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         from IPython import get_ipython

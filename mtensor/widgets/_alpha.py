@@ -1,7 +1,6 @@
 """Sliders for the step length α on the paper's problems."""
 
 import functools
-import math
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -10,10 +9,12 @@ from .. import plots
 from .._result import Result
 from .._solvers.solve import solve
 from .._tensors.inputs import as_storage
-from .._theory.analysis import StepAnalysis, step_analysis
+from .._theory.analysis import step_analysis
 from ..experiments import paper_rule
+from ..experiments._race import TOLERANCE
 from ..experiments._sweep import PROBLEMS
-from ..plots._convergence import ring
+from ..plots._convergence import ending, ring
+from ..plots._plane import heading
 from ._explorer import Explorer, choice, slider
 
 #: The options of `solve` behind each name on a menu of methods.
@@ -34,20 +35,31 @@ class _Instance:
         A, self.b = PROBLEMS[problem](n, rng=0)
         self.A = as_storage(A)
         self.rule = paper_rule(A, self.b)
-        self.analysis: StepAnalysis = step_analysis(A, solve(A, self.b).x)
+        self.analysis = step_analysis(A, solve(A, self.b).x)
         self.run = functools.lru_cache(200)(self._run)
 
     def _run(self, method: str, alpha: float) -> Result:
         return solve(self.A, self.b, alpha=alpha, check=False, **METHODS[method], **self.rule)
 
-    def history(self, method: str, alpha: float, ax: Any) -> None:
-        runs = {f"α = {a:.2f}": self.run(method, a) for a in dict.fromkeys([alpha, 1.0])}
-        plots.histories(runs, rule=self.rule, title=f"{method}: residual history", ax=ax)
-        # The frame grows by doubling, so that most moves leave it as it is.
-        usual = max(self.run(method, 1.0).nit, 1)
-        doublings = math.ceil(math.log2(max(self.run(method, alpha).nit / usual, 1)))
-        last = min(usual * 2**doublings, self.rule["maxiter"])
+    def frame(self, method: str, ax: Any) -> None:
+        """Draw the run at α = 1, in a frame about twice as long, with a key for `history`."""
+        usual = self.run(method, 1.0)
+        runs: Any = {f"{method}, this α": usual.residuals, "α = 1": usual}
+        plots.histories(runs, rule=self.rule, ax=ax)
+        ax.lines[0].set_data([], [])
+        last = min(2 * usual.nit + 20, self.rule["maxiter"])
         ax.set_xlim(-0.04 * last, 1.08 * last)
+        heading(ax, "")
+
+    def history(self, method: str, alpha: float, ax: Any) -> None:
+        """Add a run to the frame. The title says how it ends, and if that is out of sight."""
+        run = self.run(method, alpha)
+        # As in `histories`, a residual far under the tolerance lands on the axis.
+        curve = (run.residuals * TOLERANCE / self.rule["atol"]).clip(ax.viewLim.y0)
+        ax.plot(curve, marker=ax.lines[0].get_marker(), markersize=3.5)
+        fits = run.nit <= ax.viewLim.x1 and curve.max() <= ax.viewLim.y1
+        note = "" if fits else ", cut off by the frame"
+        ax.title.set_text(f"α = {alpha:.2f}: {ending(run)}{note}")
 
 
 _instance = functools.lru_cache(24)(_Instance)
@@ -61,12 +73,13 @@ def alpha(*, predict: bool = True) -> Explorer:
     """Show the residual history beside iterations against α, and S-MEQM's predicted curve."""
 
     def still(problem: int, n: int, method: str) -> Figure:
-        instance = _instance(problem, n)
+        instance, (left, right) = _instance(problem, n), plots.canvas(2, height=3.9)[1]
+        instance.frame(method, left)
         return plots.alpha_curve(
             {a: instance.run(method, a) for a in _ALPHAS},
             analysis=instance.analysis if predict and method == "S-MEQM" else None,
             reduction=instance.rule["atol"] / instance.b.mean(),  # the slow mode is nearly flat
-            ax=plots.canvas(2, height=3.9)[1][1],
+            ax=right,
         )
 
     def moving(figure: Figure, alpha: float, problem: int, n: int, method: str) -> None:
@@ -81,11 +94,14 @@ def alpha(*, predict: bool = True) -> Explorer:
 def spectrum() -> Explorer:
     """Show the eigenvalues of S-MEQM's iteration matrix beside its history, at n = 10."""
 
+    def still(problem: int) -> Figure:
+        figure, (_, right) = plots.canvas(2, height=3.7)
+        _instance(problem, 10).frame("S-MEQM", right)
+        return figure
+
     def moving(figure: Figure, alpha: float, problem: int) -> None:
         instance, alpha = _instance(problem, 10), round(alpha, 2)
         plots.spectrum(instance.analysis, alpha, ax=figure.axes[0])
         instance.history("S-MEQM", alpha, figure.axes[1])
 
-    return Explorer.layered(
-        lambda: plots.canvas(2, height=3.7)[0], moving, **_alpha_and_problem(1.9)
-    )
+    return Explorer.layered(still, moving, **_alpha_and_problem(1.9))

@@ -1,8 +1,10 @@
 """Wire controls to a function that draws a figure."""
 
+import contextlib
 import functools
 import html
 import inspect
+import threading
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
@@ -13,19 +15,11 @@ from matplotlib.figure import Figure
 
 from ..plots import _picture
 from ._layers import Stage, add_layer
+from ._page import HINT, RULES
 from ._pyplot import figure_from
 
 _STYLE = {"description_width": "70px"}
-# After the controls come a hint and a plain copy of the picture, for pages without a kernel. This
-# rule is part of the widget, so it hides those two exactly while the widget is alive.
-_HINT = {
-    "text/plain": "<A figure with sliders: run the cell to move them>",
-    "text/html": '<em class="mtensor-hint">A still picture. Run the cell to get its sliders.</em>',
-}
-_HIDE_THE_COPY = """<style>
-.jp-OutputArea-child:has(.mtensor-explorer) + :has(> * > .mtensor-hint),
-.jp-OutputArea-child:has(.mtensor-explorer) + :has(> * > .mtensor-hint) + * {display: none}
-</style>"""
+_PATIENCE = 0.5  # seconds of drawing, after which the old picture fades
 
 
 def slider(label: str, value: float, low: float, high: float, step: float) -> Any:
@@ -53,6 +47,7 @@ class Explorer(ipywidgets.VBox):
     ``Explorer(draw, **controls)`` calls `draw` with the controls' values at each move, for a new
     figure. `Explorer.layered` keeps the figure and redraws only what moves, which is faster.
     A plain copy of the picture is saved with the notebook, for readers without a kernel.
+    While a slow redraw is under way, the old picture fades.
 
     `draw` returns its figure or its axes, or else opens one figure with pyplot, and may end in
     ``plt.show()``. A control is any widget with a `value`. An explorer is a widget too.
@@ -62,7 +57,8 @@ class Explorer(ipywidgets.VBox):
     controls : dict
         The controls, by the name of the argument that each one sets.
     image, error : widgets
-        The picture, and the message that replaces it if drawing fails.
+        The picture, as JPEG, and the message that replaces it if drawing fails. For an exact
+        picture, save `figure()`.
 
     Examples
     --------
@@ -73,6 +69,7 @@ class Explorer(ipywidgets.VBox):
     """
 
     def __init__(self, draw: Callable[..., object], **controls: Any) -> None:
+        self.controls: dict[str, Any] = {}  # `close` runs on a refused explorer too
         super().__init__()
         for name, control in controls.items():
             if not (isinstance(control, ipywidgets.Widget) and control.has_trait("value")):
@@ -81,11 +78,12 @@ class Explorer(ipywidgets.VBox):
                     "widgets.slider(label, value, low, high, step) or widgets.choice(label, list)."
                 )
         self._draw, self.controls = draw, controls
-        self.image = ipywidgets.Image(layout={"max_width": "100%", "align_self": "flex-start"})
+        layout = {"max_width": "100%", "align_self": "flex-start"}
+        self.image = ipywidgets.Image(format="jpeg", layout=layout)
         self.error = ipywidgets.HTML()
         self._show()
         panel = ipywidgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
-        self._unseen = ipywidgets.HTML(layout={"height": "0", "overflow": "hidden"})
+        self._unseen = ipywidgets.HTML(RULES, layout={"height": "0", "overflow": "hidden"})
         self.children = panel, self.error, self.image, self._unseen
         self.add_class("mtensor-explorer")
         for control in controls.values():
@@ -105,10 +103,10 @@ class Explorer(ipywidgets.VBox):
             Returns the figure with its axes and all that stays. It is called again only when
             one of its own controls changes.
         moving : function
-            Takes that figure first, and adds to its axes with any plotting calls. What it adds
-            lies on top, and is taken away before the next move. It may set titles, legends, axis
-            labels and limits, but must not alter what `still` drew. A move is fastest when the
-            limits stay the same, for then no tick is drawn again.
+            Takes that figure first, and adds to its axes with any plotting calls, pyplot's too.
+            What it adds lies on top, and is taken away before the next move. It may set titles,
+            legends, axis labels and limits, but must not alter what `still` drew. A move is fastest
+            when it leaves these to `still`: text is slow to draw, and new limits need new ticks.
 
         Examples
         --------
@@ -127,6 +125,15 @@ class Explorer(ipywidgets.VBox):
         """Draw a new figure for the controls' values, or for those given instead."""
         return figure_from(functools.partial(self._draw, **self._values() | values))
 
+    def close(self) -> None:
+        """Remove the explorer from the page, and stop following the controls, which stay open."""
+        for control in self.controls.values():
+            with contextlib.suppress(KeyError, ValueError):  # let go of already
+                control.unobserve(self._redraw, "value")
+        for part in self.children:
+            part.close()
+        super().close()
+
     def _values(self) -> dict[str, Any]:
         return {name: control.value for name, control in self.controls.items()}
 
@@ -135,27 +142,36 @@ class Explorer(ipywidgets.VBox):
             pixels = self._draw.pixels(self._values())
         else:
             pixels = _picture.pixels(self.figure())
-        with self.image.hold_sync():
-            self.image.value = _picture.png(pixels, small=False)
-            self.image.width = pixels.shape[1] // _picture.SHARPNESS
+        self.image.width = pixels.shape[1] // _picture.SHARPNESS
+        self.image.value = _picture.encoded(pixels, self.image.format)
 
     def _redraw(self, change: Any) -> None:
+        # A quick move sends no sign. It goes on the control, so that any other explorer that
+        # shares the control, and is waiting its turn, fades too.
+        sign = threading.Timer(_PATIENCE, change.owner.add_class, ["mtensor-busy"])
+        sign.start()
         try:
             self._show()
             self.error.value = ""
-        except Exception as error:  # Jupyter would hide it in the log
+        except BaseException as error:  # Jupyter would hide it in the log
             text = html.escape(f"{type(error).__name__}: {error}")
             self.error.value = f'<pre style="color:#b00020">{text}</pre>'
-        self.image.layout.visibility = "hidden" if self.error.value else "visible"
+            if not isinstance(error, Exception):  # an interrupt must still stop the reader's loop
+                raise
+        finally:
+            self.image.layout.visibility = "hidden" if self.error.value else "visible"
+            sign.cancel()
+            sign.join()
+            change.owner.remove_class("mtensor-busy")
 
     def _ipython_display_(self) -> None:
         data, metadata = _picture.bundle(self.figure())
         # For screen readers: an image widget has no alt text, and fails to show with a tooltip.
         alt = html.escape(metadata["image/png"]["alt"])
-        self._unseen.value = f"{_HIDE_THE_COPY}The picture, before any move: {alt}"
+        self._unseen.value = f"{RULES}The picture, before any move: {alt}"
         view = self._repr_mimebundle_()
         del view["text/plain"]
-        display(view, _HINT, raw=True)
+        display(view, HINT, raw=True)
         display(data, metadata=metadata, raw=True)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from unittest import mock
 
 from matplotlib import pyplot
+from matplotlib._pylab_helpers import Gcf
 from matplotlib.artist import Artist
 from matplotlib.cbook import flatten
 from matplotlib.figure import Figure
@@ -23,13 +24,21 @@ def intercepted() -> Iterator[list[Figure]]:
             pyplot.close(number)
 
 
+@contextlib.contextmanager
+def current(figure: Figure) -> Iterator[None]:
+    """Make this pyplot's current figure for a while. A real manager might open a window."""
+    manager = mock.Mock(canvas=figure.canvas, num=getattr(figure, "number", 0))
+    with mock.patch.dict(Gcf.figs), mock.patch.object(figure.canvas, "manager", manager):
+        Gcf.set_active(manager)
+        yield
+
+
 def figure_from(draw: Callable[[], object]) -> Figure:
     """Call `draw`. Return the figure of what it returns, or else the one that it opens."""
     with intercepted() as opened:
         result = draw()
     # Twice, since axes may lie in a subfigure. A figure's figure is itself.
-    figures = {part.figure.figure for part in flatten([result]) if isinstance(part, Artist)}
-    figures = figures or set(opened)
+    figures = {a.figure.figure for a in flatten([result]) if isinstance(a, Artist)} or opened
     if len(figures) != 1:
         raise TypeError(
             "The function that draws must return its figure or axes, or else open exactly one "
