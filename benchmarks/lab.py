@@ -38,6 +38,10 @@ def serve(home: Path, command: Callable[[list[str]], list[str]]) -> Iterator[str
         finally:
             with contextlib.suppress(ProcessLookupError):
                 os.kill(info["pid"], signal.SIGTERM)
+                try:
+                    process.wait(60)
+                except subprocess.TimeoutExpired:  # it hangs if stopped while a kernel restarts
+                    os.kill(info["pid"], getattr(signal, "SIGKILL", signal.SIGTERM))
 
 
 def _server(process: subprocess.Popen[bytes], runtime: Path) -> Any:
