@@ -1,5 +1,6 @@
 """The Perron vector of a hypergraph with 10⁵ hyperedges, against XGI and the power method."""
 
+import copyreg
 import functools
 import itertools
 from typing import Any
@@ -56,6 +57,8 @@ def compare(label: str, edges: Any) -> None:
     """Our time includes building the tensor; XGI is given its hypergraph for nothing."""
     import xgi
 
+    # XGI copies a counter with each hypergraph, which Python 3.14 no longer knows how to do.
+    copyreg.pickle(itertools.count, lambda k: (type(k), (next(k),)))
     B, hypergraph = adjacency(edges), xgi.Hypergraph(edges.tolist())
     found: dict[str, Any] = {"power": power_method(edges)}
 
