@@ -131,7 +131,7 @@ def alpha_curve(
     top = 1.4 * max([CAP, *map(_height, runs.values())])
     ax.set(xlim=(left, right), ylim=(least / 2.5, top), xlabel="step length α", ylabel="iterations")
     if left < 1:
-        ax.fill([0, 1, 1, 0], [0.1, 0.1, top, top], color="#eeeeee", label="proved: α ≤ 1")
+        ax.fill([0, 1, 1, 0], [0.1, 0.1, top, top], color="#eeeeee", label="paper: α ≤ 1")
     for kind, (shape, colour, size) in _MARKS.items():
         alphas = sorted(alpha for alpha, run in runs.items() if _kind(run) == kind)
         if alphas or kind != "stalled":
