@@ -73,12 +73,20 @@ def test_underflow_does_not_pass_for_a_solution(N, eps, b1):
     assert "nderflow" in result.message and "nderflow" in proof.reason
 
 
-@pytest.mark.parametrize(("rows", "c"), [(400, 0.1), (60, 1e-7)])
-def test_a_product_that_leans_to_its_source_does_not_feel_the_cut_off(rows, c):
-    A, b, x = leaning_chain(rows, 0, c)
+def test_a_product_that_leans_to_its_source_does_not_feel_the_cut_off():
+    A, b, x = leaning_chain(400, 0, 0.1)
     result = mt.solve(A, b)
     assert result.success and x.min() ** 3 == 0
     assert abs(result.x - x).max() <= result.error_estimate < 1e-12
+
+
+@pytest.mark.parametrize(("rows", "c"), [(60, 1e-7), (100, 1e-4)])
+def test_the_estimate_measures_a_slight_effect_of_the_cut_off(rows, c):
+    """Each row halves the effect on log x, and a steep fall leaves too few rows to erase it."""
+    A, b, x = leaning_chain(rows, 0, c)
+    result = mt.solve(A, b)
+    error = abs(result.x - x).max()
+    assert result.success and error <= result.error_estimate < 20 * error < 1e-8
 
 
 def test_a_row_whose_other_term_is_lost_beside_the_cut_off(stored):

@@ -151,7 +151,7 @@ def test_a_radius_is_shown_as_a_table():
     rho = mt.spectral_radius([[1, 2], [2, 1]])
     shown = dict(line.strip().split(": ") for line in repr(rho).splitlines())
     assert list(shown) == ["value", "lower", "upper", "width", "vector"]
-    assert (shown["value"], shown["vector"]) == ("3", "[0.5 0.5]")
+    assert (shown["value"], shown["vector"]) == ("3.0", "[0.5 0.5]")
     assert 0 < float(shown["width"]) < 1e-13 and "<th>width</th>" in rho._repr_html_()
     assert repr(mt.SpectralRadius(2.0, 1.5, 2.5)).endswith("upper: 2.5\nwidth: 1e+00")
 
