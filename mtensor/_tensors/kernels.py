@@ -10,11 +10,8 @@ from .._base.types import Array
 
 
 def stages(block: Array, factors: Sequence[Array]) -> list[Array]:
-    """Contract one axis after another; return the block and every result.
-
-    The axis that is slowest in memory goes first, which gives the BLAS its longest runs.
-    """
-    flipped, found = block.flags.fnc, [block]
+    """Contract one axis after another; return the block and every result."""
+    flipped, found = _is_last_first(block), [block]
     for x in factors[::-1] if flipped else factors:
         found.append(block := _along(block, block.ndim - 1 if flipped else 1, x))
     return found
@@ -26,12 +23,20 @@ def derivatives(stages: Sequence[Array], factors: Sequence[Array]) -> list[Array
     Each stage keeps the axis that was to go next. Its others go one at a time, as in a
     contraction. So no sum is longer than one axis, and the same bound on rounding serves both.
     """
-    flipped, found = stages[0].flags.fnc, []
+    flipped, found = _is_last_first(stages[0]), []
     for k, part in enumerate(stages[:-1], 1):
         for x in reversed(factors[:-k] if flipped else factors[k:]):
             part = _along(part, part.ndim - 1 - flipped, x)
         found.append(part)
     return found[::-1] if flipped else found
+
+
+def _is_last_first(block: Array) -> bool:
+    """The axis that is slowest in memory goes first, which gives the BLAS its longest runs.
+
+    But at order 3 that makes n small products, which the BLAS would not share among its threads.
+    """
+    return block.flags.fnc or block.ndim == 3
 
 
 def _along(block: Array, axis: int, x: Array) -> Array:
