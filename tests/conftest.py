@@ -4,7 +4,7 @@ import pytest
 import reference
 from hypothesis import settings
 from IPython import InteractiveShell
-from pages.page import Page
+from pages.page import Page, Run
 from traitlets.config import Config
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -26,12 +26,15 @@ def run_all(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shell = InteractiveShell.instance(config=config)
 
-    def run_all(path, edits=()):
+    def run_all(path, edits=(), cells=None):
         page = Page(path, shell)
         for old, new in edits:
             [cell] = [cell for cell in page.cells if old in cell.source]
             cell.source = cell.source.replace(old, new)
-        page.runs = [page.run(cell.source) for cell in page.cells]
+        page.runs = [
+            page.run(cell.source) if cells is None or k in cells else Run({})
+            for k, cell in enumerate(page.cells)
+        ]
         return page
 
     yield run_all

@@ -189,7 +189,7 @@ class Page:
         top = symtable.symtable(self.shell.transform_cell(cell.source), "cell", "exec")
         own = {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
         then, now = self.runs[self.cells.index(cell)].names, self.shell.user_ns
-        read = sorted((_globals(top) - own) & then.keys())
+        read = sorted((globals_read(top) - own) & then.keys())
         return [name for name in read if not _same(then[name], now.get(name))]
 
     def exercises(self):
@@ -249,9 +249,9 @@ def _changes(when, cell, old, new):
     return [] if now == stored else [f"{when}, shows something else", *records.changes(stored, now)]
 
 
-def _globals(scope):
+def globals_read(scope):
     names = {s.get_name() for s in scope.get_symbols() if s.is_global() and s.is_referenced()}
-    return names.union(*map(_globals, scope.get_children()))
+    return names.union(*map(globals_read, scope.get_children()))
 
 
 def _same(a, b):

@@ -26,6 +26,11 @@ def pytest_addoption(parser):
     parser.addoption(
         "--record-pictures", action="store_true", help="with --nbval, rewrite tests/pictures/"
     )
+    parser.addoption("--campaign", action="store_true", help="run all of tests/invitations/")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "trials(quick, campaign): how many seeds a test gets")
 
 
 @pytest.hookimpl(wrapper=True)

@@ -1,0 +1,1 @@
+"""What a notebook invites its reader to edit, tried with generated inputs."""
