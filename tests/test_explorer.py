@@ -134,6 +134,20 @@ def test_a_drag_of_alpha_keeps_the_frame_of_the_history(make):
     assert len(frames) == 1
 
 
+@pytest.mark.parametrize(
+    ("make", "values", "name"),
+    [
+        (widgets.alpha, {"problem": 4, "n": 5}, "Problem 4, n = 5:"),
+        (widgets.spectrum, {"problem": 2, "alpha": 0.1}, "Problem 2, n = 10:"),
+    ],
+)
+def test_a_picture_of_alpha_names_its_problem_and_size(make, values, name):
+    figure = make().figure(**values)
+    figure.draw_without_rendering()
+    title = figure.axes[1].title
+    assert title.get_text().startswith(name) and title.get_window_extent().x1 < figure.bbox.x1
+
+
 def test_the_live_picture_says_its_format_and_keeps_text_and_thin_lines():
     explorer = widgets.alpha()
     assert Image.open(io.BytesIO(explorer.image.value)).format.lower() == explorer.image.format

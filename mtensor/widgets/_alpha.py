@@ -33,7 +33,7 @@ class _Instance:
 
     def __init__(self, problem: int, n: int) -> None:
         A, self.b = PROBLEMS[problem](n, rng=0)
-        self.A = as_storage(A)
+        self.A, self.name = as_storage(A), f"Problem {problem}, n = {n}"
         self.rule = paper_rule(A, self.b)
         self.analysis = step_analysis(A, solve(A, self.b).x)
         self.run = functools.lru_cache(200)(self._run)
@@ -51,15 +51,15 @@ class _Instance:
         ax.set_xlim(-0.04 * last, 1.08 * last)
         heading(ax, "")
 
-    def history(self, method: str, alpha: float, ax: Any) -> None:
+    def history(self, method: str, alpha: float, ax: Any, name: str) -> None:
         """Add a run to the frame. The title says how it ends, and if that is out of sight."""
         run = self.run(method, alpha)
         # As in `histories`, a residual far under the tolerance lands on the axis.
         curve = (run.residuals * TOLERANCE / self.rule["atol"]).clip(ax.viewLim.y0)
         ax.plot(curve, marker=ax.lines[0].get_marker(), markersize=3.5)
         fits = run.nit <= ax.viewLim.x1 and curve.max() <= ax.viewLim.y1
-        note = "" if fits else ", cut off by the frame"
-        ax.title.set_text(f"α = {alpha:.2f}: {ending(run)}{note}")
+        note = "" if fits else ", partly shown"
+        ax.title.set_text(f"{name}: {ending(run)}{note}")
 
 
 _instance = functools.lru_cache(24)(_Instance)
@@ -75,16 +75,18 @@ def alpha(*, predict: bool = True) -> Explorer:
     def still(problem: int, n: int, method: str) -> Figure:
         instance, (left, right) = _instance(problem, n), plots.canvas(2, height=3.9)[1]
         instance.frame(method, left)
-        return plots.alpha_curve(
+        figure = plots.alpha_curve(
             {a: instance.run(method, a) for a in _ALPHAS},
             analysis=instance.analysis if predict and method == "S-MEQM" else None,
             reduction=instance.rule["atol"] / instance.b.mean(),  # the slow mode is nearly flat
             ax=right,
         )
+        right.title.set_text(f"{instance.name}: iterations against α")
+        return figure
 
     def moving(figure: Figure, alpha: float, problem: int, n: int, method: str) -> None:
         instance, alpha = _instance(problem, n), round(alpha, 2)
-        instance.history(method, alpha, figure.axes[0])
+        instance.history(method, alpha, figure.axes[0], f"α = {alpha:.2f}")
         ring(figure.axes[1], alpha, instance.run(method, alpha))
 
     sizes, methods = slider("n", 10, 5, 30, 5), choice("method", list(METHODS))
@@ -102,6 +104,6 @@ def spectrum() -> Explorer:
     def moving(figure: Figure, alpha: float, problem: int) -> None:
         instance, alpha = _instance(problem, 10), round(alpha, 2)
         plots.spectrum(instance.analysis, alpha, ax=figure.axes[0])
-        instance.history("S-MEQM", alpha, figure.axes[1])
+        instance.history("S-MEQM", alpha, figure.axes[1], instance.name)
 
     return Explorer.layered(still, moving, **_alpha_and_problem(1.9))

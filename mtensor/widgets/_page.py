@@ -1,8 +1,11 @@
 """What an explorer adds to the page: a hint for readers without a kernel, and style rules."""
 
 HINT = {
-    "text/plain": "<A figure with sliders: run the cell to move them>",
-    "text/html": '<em class="mtensor-hint">A still picture. Run the cell to get its sliders.</em>',
+    "text/plain": "<A figure with sliders: choose Run All Cells to move them>",
+    "text/html": (
+        '<em class="mtensor-hint">A still picture. To get its sliders, choose Run All Cells '
+        "from the Run menu.</em>"
+    ),
 }
 
 # The hint and a plain copy of the picture follow the widget. The rules are part of the widget, so
@@ -23,7 +26,7 @@ RULES = """<style>
 .jp-NotebookPanel-toolbar:has([data-status=unknown], [data-status=disconnected])
   ~ * .mtensor-explorer,
 .mtensor-explorer.jupyter-widgets-disconnected {
-  --mtensor-fade: 0.3; --mtensor-sign: "The kernel is gone. Run the cell again."
+  --mtensor-fade: 0.3; --mtensor-sign: "The kernel is gone. Choose Run All Cells."
 }
 .mtensor-explorer > img {  /* it fades gently, and comes back at once */
   opacity: var(--mtensor-fade, 1); transition: opacity calc(0.4s * (1 - var(--mtensor-fade, 1)))

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from benchmarks.lab import choose, drag, environment, open_notebook, write_notebook
 
 ALPHA = "from mtensor import widgets\nwidgets.alpha()"
-HINT = "Run the cell to get its sliders"
+HINT = "choose Run All Cells from the Run menu"
 SLOW = """
 import time
 from mtensor import plots, widgets
@@ -106,7 +106,7 @@ def test_a_picture_that_is_out_of_date_fades_and_says_why(home, lab, page):
 
     choose(page, "Kernel", "Restart Kernel…")
     page.get_by_role("button", name="Confirm Kernel Restart").click()
-    assert_both("0.3", "Run the cell again")
+    assert_both("0.3", "Run All Cells")
     expect(page.locator("[data-status=idle]")).to_be_attached()
     source = pictures.last.get_attribute("src")
     choose(page, "Run", "Run All Cells")
