@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.text import Text
 from numpy.testing import assert_allclose
@@ -54,8 +55,8 @@ def plain_s_meqm(A, b, alpha):
 
 
 @settings(max_examples=12)
-@given(st.lists(st.floats(0.05, 1.5), min_size=1, max_size=8), st.integers(2, 60))
-def test_histories_shows_every_curve_whole(rates, steps):
+@given(st.lists(st.floats(0.05, 1.12), min_size=1, max_size=8), st.integers(2, 60))
+def test_histories_shows_every_curve_whole_unless_it_grows_a_thousandfold(rates, steps):
     runs = {f"run {k}": rate ** np.arange(steps) for k, rate in enumerate(rates)}
     figure = plots.histories(runs)
     [ax] = figure.axes
@@ -64,6 +65,68 @@ def test_histories_shows_every_curve_whole(rates, steps):
         assert_allclose(points, np.c_[range(steps), run])
         assert ax.get_ylim()[0] < run.min() and run.max() < ax.get_ylim()[1]
     assert_legends_are_clear(figure)
+
+
+def reader_axes(layout):
+    return Figure(figsize=(7, 6), layout=layout).subplots()
+
+
+def panel_of_a_grid():
+    return Figure(figsize=(9, 6)).subplots(2, 2)[0, 1]
+
+
+def adjusted_later(figure):
+    figure.subplots_adjust(right=0.96)
+    return figure
+
+
+@pytest.mark.parametrize(
+    ("count", "letter", "axes"),
+    [
+        (9, "n", lambda: None),
+        (12, "W", lambda: None),
+        (12, "n", lambda: plots.canvas(3, width=3.5)[1][1]),
+        (1, "W", lambda: plots.canvas(width=3)[1]),
+        (12, "n", lambda: reader_axes(None)),
+        (12, "n", lambda: reader_axes("constrained")),
+        (12, "n", panel_of_a_grid),
+    ],
+)
+def test_many_long_labels_take_no_room_from_the_curves(count, letter, axes):
+    runs = {f"{k:02}".ljust(30, letter): np.geomspace(1, 1e-8, 9 + 40 * k) for k in range(count)}
+    ax = axes()
+    figure = plots.histories(runs, ax=ax)
+    ax = ax or adjusted_later(figure).axes[0]
+    figure.draw_without_rendering()
+    box = ax.legend_.get_window_extent()
+    assert ax.get_ylim() == pytest.approx((1e-9, 10)) and ax.bbox.height > 2 * figure.dpi
+    assert figure.bbox.count_contains(box.corners()) == 4
+    assert box.y1 <= ax.xaxis.label.get_window_extent().y0
+    assert not any(box.overlaps(other.get_tightbbox()) for other in figure.axes if other is not ax)
+    assert [text.get_text().replace("\n", "") for text in ax.legend_.texts] == list(runs)
+
+
+@pytest.mark.parametrize("steps", [5, 500])
+def test_twelve_runs_differ_without_their_colours(steps):
+    [ax] = plots.histories({str(k): 0.9 ** np.arange(steps) for k in range(12)}).axes
+    for lines in (ax.lines, ax.legend_.legend_handles):
+        assert len({(line.get_marker(), line.get_mfc() == "white") for line in lines}) == 12
+    if steps == 500:  # the curves coincide, and their markers must not
+        assert len({line.get_markevery() for line in ax.lines}) == 12
+
+
+def test_a_run_that_blows_up_leaves_the_frame_and_one_that_returns_does_not():
+    up, down = 3.0 ** np.arange(200), 0.5 ** np.arange(20)
+    [ax] = plots.histories({"up": up, "down": down}).axes
+    assert ax.get_ylim()[1] < 1e6
+    (k, height), exit = curves(ax)["up"].T, ax.lines[-1]
+    [[last, top]] = exit.get_xydata()
+    assert exit.get_marker() == "^" and up[int(last) - 1] <= top < up[int(last)]
+    assert_allclose(height[k < last], up[k < last])
+    assert np.isnan(height[k > last]).all() and ax.get_xlim()[1] < 25
+    for runs in ({"back": [1, 1e12, 1e-3], "down": down}, {"alone": [1, 1e12]}):
+        [ax] = plots.histories(runs).axes
+        assert ax.lines[0].get_ydata()[1] == 1e12 and len(ax.lines) == len(runs)
 
 
 def test_histories_scales_by_sigma_and_says_how_runs_end():

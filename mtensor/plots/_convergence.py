@@ -1,6 +1,6 @@
 """Residual histories, iterations against α, and the spectrum behind them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,13 +8,17 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
+from .._base.types import Array
 from .._result import Result, Status
 from .._theory.analysis import StepAnalysis
 from ..experiments._race import CAP, TOLERANCE
 from . import _style as style
+from ._legend import legend_on_top_or_beneath
 from ._picture import describe
 
-_MARKED_UP_TO = 30  # iterations; longer histories are plain lines
+_MARKED_UP_TO = 30  # iterations; a longer history has a few markers, or none
+_TOLD_BY_DASHES = 4  # runs; with more, long histories need markers too
+_RUNAWAY = 1e3  # how far above all else a run that does not come back is followed
 _TEXT_WIDTH = 6.5  # inches
 _MARKS = {  # shape, colour and size
     "measured": ("o", style.BLUE, 4.5),
@@ -36,6 +40,10 @@ def histories(
 
     With `rule` from `experiments.paper_rule`, residuals are divided by the data's scale σ (the
     paper's ω), and the tolerance and the iteration cap are drawn.
+
+    Runs differ in their dashes and markers, and so in grey too. One that blows up leaves the
+    frame at a triangle, and the others keep their room. A large legend goes beneath the axes,
+    and the figure grows taller to hold it.
     """
     ax = style.axes_or_new(ax)
     scale = rule["atol"] / TOLERANCE if rule else 1.0
@@ -43,24 +51,26 @@ def histories(
         label: np.asarray(run.residuals if isinstance(run, Result) else run, float) / scale
         for label, run in runs.items()
     }
-    shown = np.concatenate([*curves.values(), [TOLERANCE] if rule else []])
-    shown = shown[(shown > 0) & np.isfinite(shown)]
-    low, high = (shown.min(), shown.max()) if shown.size else (1e-16, 1.0)
+    low, high = _limits(curves.values(), [TOLERANCE] if rule else [])
     style.log_y(ax)
-    # Whole powers of ten, so that the frame seldom changes under a slider.
-    low, high = np.clip([low / 3, high * 1.2], 1e-200, 1e80)
-    low, high = 10 ** np.floor(np.log10(low)), 10 ** (np.floor(np.log10(high)) + 1)
     ax.set_ylim(low, high)
+    exits, lasts = [], []
     for k, (label, run) in enumerate(runs.items()):
-        curve = curves[label].clip(low, high)  # an exact 0 lands on the axis
+        curve, look = curves[label], style.line_style(k)
+        shown = curve.clip(low, high)  # an exact 0 lands on the axis
+        above = np.r_[True, curve > high, True]
+        shown[above[:-2] & above[1:-1] & above[2:]] = np.nan  # no false plateau along the top
+        exits += [(at, look["color"]) for at in np.flatnonzero(curve > high)[:1]]
+        lasts += list(np.flatnonzero(np.isfinite(shown))[-1:])
         if isinstance(run, Result):
             label = f"{label}: {ending(run)}"
-        marker = "o" if len(curve) <= _MARKED_UP_TO else ""
-        ax.plot(curve, label=label, marker=marker, markersize=3.5, **style.line_style(k))
-    band = style.legend_on_top(ax)
+        ax.plot(shown, label=label, **look, **_markers(k, len(runs), np.isfinite(shown).sum()))
+    band = legend_on_top_or_beneath(ax)
+    for at, colour in exits:
+        ax.plot(at, high, "^", color=colour, markersize=6, clip_on=False)
     if rule:
         ax.axhline(TOLERANCE, color=style.GREY, linewidth=0.8, linestyle=":")
-        ends = np.unique([0, 1, *(len(curve) - 1 for curve in curves.values())])
+        ends = np.unique([0, 1, *lasts])
         gap = np.diff(ends).argmax()  # the widest stretch of the line that no curve ends on
         middle = ends[gap : gap + 2].mean()
         _note(ax, "tolerance", (middle, TOLERANCE), "data", ha="center", va="top")
@@ -72,6 +82,27 @@ def histories(
     ax.set(xlabel="iteration k", ylabel=ylabel or ("max |F| / σ" if rule else "max |F|"))
     style.title(ax, title)
     return ax.figure
+
+
+def _limits(curves: Collection[Array], levels: list[float]) -> tuple[float, float]:
+    """Return whole powers of ten, so that the frame seldom changes under a slider."""
+    values = [part for c in curves if (part := c[(c > 0) & np.isfinite(c)]).size]
+    shown = np.concatenate([*values, levels])
+    low, high = (shown.min(), shown.max()) if shown.size else (1e-16, 1.0)
+    if falling := [part.max() for part in values if part[-1] <= part[0]]:
+        ceiling = _RUNAWAY * float(max(*falling, *levels, *(part[0] for part in values)))
+        high = min(high, ceiling)
+    low, high = np.clip([low / 3, 1.2 * float(high)], 1e-200, 1e80)
+    return 10 ** np.floor(np.log10(low)), 10 ** (np.floor(np.log10(high)) + 1)
+
+
+def _markers(k: int, runs: int, points: int) -> dict[str, Any]:
+    if points <= _MARKED_UP_TO:
+        return style.marker_style(k)
+    if runs <= _TOLD_BY_DASHES:
+        return {"marker": ""}
+    spacing = 0.17  # of the axes' diagonal. Each run has its own offset, for some may coincide.
+    return style.marker_style(k) | {"markevery": (spacing * (k + 1) / runs, spacing)}
 
 
 def ending(run: Result) -> str:

@@ -1,21 +1,20 @@
 """The look that all figures share."""
 
-import math
-import re
 from typing import Any
 
-import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from . import _picture
+from ._legend import legend as legend
+from ._legend import legend_on_top as legend_on_top
 
 # Okabe and Ito's palette for colour-blind readers. Dashes repeat the distinction in grey print.
 COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "black", "#56B4E9"
 BLUE, RED, GREEN, PINK, ORANGE = COLOURS[:5]
 GREY = "#555555"
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)))
-_LEGEND_POINTS = 8.5
+_SHAPES = {"o": 3.5, "s": 3.5, "D": 3.5, "v": 4.5, "P": 5, "*": 6.5, ">": 4.5}  # and their sizes
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -69,6 +68,14 @@ def line_style(k: int) -> dict[str, Any]:
     return {"color": COLOURS[k % len(COLOURS)], "linestyle": _DASHES[k % len(_DASHES)]}
 
 
+def marker_style(k: int) -> dict[str, Any]:
+    """Return a shape for line k: filled until the colours repeat, and then hollow."""
+    turn, place = divmod(k, len(_SHAPES))
+    shape, size = list(_SHAPES.items())[place]
+    hollow = {"markerfacecolor": "white", "markersize": size + 1.5} if turn % 2 else {}
+    return {"marker": shape, "markersize": size, **hollow}
+
+
 def log_y(ax: Any) -> None:
     """Use a logarithmic axis, labelled without the slow mathematics renderer."""
 
@@ -86,49 +93,3 @@ def log_y(ax: Any) -> None:
 
 def title(ax: Any, text: str) -> None:
     ax.set_title(text, fontsize=10.5, y=1.0, parse_math=False)
-
-
-def legend(ax: Any, loc: str = "upper center", **options: Any) -> float:
-    """Add a legend in as few rows as the axes' width allows, and return its share of their height.
-
-    Labels show as typed, with any dollar sign or leading underscore.
-    """
-    labels = {artist: artist.get_label() for artist in (*ax.patches, *ax.lines)}
-    labels = {a: label for a, label in labels.items() if label and not re.match(r"_child\d", label)}
-    if not labels:
-        return 0
-    lengths = list(map(len, labels.values()))
-    width, height = ax.bbox.size / ax.figure.dpi * 72 / _LEGEND_POINTS  # in units of the font
-    for rows in range(1, len(labels) + 1):
-        columns = np.array_split(lengths, math.ceil(len(labels) / rows))
-        if sum(0.58 * column.max() + 3.2 for column in columns) <= width:
-            break
-    box = ax.legend(
-        list(labels),
-        [""] * len(labels),
-        loc=loc,
-        ncols=len(columns),
-        fontsize=_LEGEND_POINTS,
-        frameon=False,
-        borderaxespad=0,
-        columnspacing=1,
-        handlelength=1.8,
-        handletextpad=0.4,
-        labelspacing=0.3,
-        **options,
-    )
-    for text, label in zip(box.get_texts(), labels.values(), strict=True):
-        text.set(text=label, parse_math=False)
-    box.set_zorder(0)  # it hides nothing, so an explorer need not redraw it
-    return min((1.5 * rows + 0.6) / height, 0.7)
-
-
-def legend_on_top(ax: Any) -> float:
-    """Add a legend, and raise the upper limit until the data lie below it.
-
-    Return the share of the axes' height that is left to the data.
-    """
-    below, scale = 1 - legend(ax), ax.yaxis.get_transform()
-    low, high = scale.transform(ax.get_ylim())
-    ax.set_ylim(top=scale.inverted().transform([low + (high - low) / below])[0])
-    return below
