@@ -112,7 +112,21 @@ def test_twelve_runs_differ_without_their_colours(steps):
     for lines in (ax.lines, ax.legend_.legend_handles):
         assert len({(line.get_marker(), line.get_mfc() == "white") for line in lines}) == 12
     if steps == 500:  # the curves coincide, and their markers must not
-        assert len({line.get_markevery() for line in ax.lines}) == 12
+        assert len({k for line in ax.lines for k in line.get_markevery()}) == 3 * 12
+
+
+def test_one_long_run_does_not_squeeze_the_others():
+    lengths = [3, 20, 40, 80, 160, 3000]
+    runs = {str(steps): np.geomspace(1, 1e-8, steps + 1) for steps in lengths}
+    figure = plots.histories(runs, rule={"atol": 1e-8, "maxiter": 3000})
+    assert_legends_are_clear(figure)
+    [ax] = figure.axes
+    ends = [ax.transData.transform(points[-1])[0] for points in curves(ax).values()]
+    assert np.diff(ends).min() > 0.05 * ax.bbox.width and "logarithmic" in ax.get_xlabel()
+    for line, steps in zip(ax.lines[1:], lengths[1:], strict=False):
+        assert steps / 4 <= min(line.get_markevery()) < max(line.get_markevery()) <= steps
+    del runs["3000"]
+    assert plots.histories(runs).axes[0].get_xscale() == "linear"
 
 
 def test_a_run_that_blows_up_leaves_the_frame_and_one_that_returns_does_not():

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from .._base.types import Array
@@ -16,8 +16,10 @@ from . import _style as style
 from ._legend import legend_on_top_or_beneath
 from ._picture import describe
 
-_MARKED_UP_TO = 30  # iterations; a longer history has a few markers, or none
-_TOLD_BY_DASHES = 4  # runs; with more, long histories need markers too
+_MARKED_UP_TO = 30  # iterations; a longer history has no markers
+_TOLD_BY_DASHES = 4  # runs; with more, each needs a few markers of its own
+_MARKERS = 3
+_SQUEEZED = 1 / 20  # of the longest run; on a linear axis, shorter ones cannot be told apart
 _RUNAWAY = 1e3  # how far above all else a run that does not come back is followed
 _TEXT_WIDTH = 6.5  # inches
 _MARKS = {  # shape, colour and size
@@ -43,7 +45,8 @@ def histories(
 
     Runs differ in their dashes and markers, and so in grey too. One that blows up leaves the
     frame at a triangle, and the others keep their room. A large legend goes beneath the axes,
-    and the figure grows taller to hold it.
+    and the figure grows taller to hold it. If one of five or more runs is so long that it would
+    squeeze three others against the left edge, the iterations get a logarithmic axis.
     """
     ax = style.axes_or_new(ax)
     scale = rule["atol"] / TOLERANCE if rule else 1.0
@@ -61,25 +64,26 @@ def histories(
         above = np.r_[True, curve > high, True]
         shown[above[:-2] & above[1:-1] & above[2:]] = np.nan  # no false plateau along the top
         exits += [(at, look["color"]) for at in np.flatnonzero(curve > high)[:1]]
-        lasts += list(np.flatnonzero(np.isfinite(shown))[-1:])
+        drawn = np.flatnonzero(np.isfinite(shown))
+        lasts += list(drawn[-1:])
         if isinstance(run, Result):
             label = f"{label}: {ending(run)}"
-        ax.plot(shown, label=label, **look, **_markers(k, len(runs), np.isfinite(shown).sum()))
+        ax.plot(shown, label=label, **look, **_markers(k, len(runs), drawn))
+    along = _iteration_axis(ax, lasts)
     band = legend_on_top_or_beneath(ax)
     for at, colour in exits:
         ax.plot(at, high, "^", color=colour, markersize=6, clip_on=False)
     if rule:
         ax.axhline(TOLERANCE, color=style.GREY, linewidth=0.8, linestyle=":")
-        ends = np.unique([0, 1, *lasts])
+        ends = along.transform(np.unique([0.0, 1, *lasts]))
         gap = np.diff(ends).argmax()  # the widest stretch of the line that no curve ends on
-        middle = ends[gap : gap + 2].mean()
+        [middle] = along.inverted().transform([ends[gap : gap + 2].mean()])
         _note(ax, "tolerance", (middle, TOLERANCE), "data", ha="center", va="top")
         if max(map(len, curves.values()), default=0) > rule["maxiter"]:
             ax.axvline(rule["maxiter"], ymax=band, color=style.GREY, linewidth=1)
             where = (rule["maxiter"], 0.35), ax.get_xaxis_transform()
             _note(ax, "iteration cap", *where, rotation=90, ha="left", va="center")
-    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-    ax.set(xlabel="iteration k", ylabel=ylabel or ("max |F| / σ" if rule else "max |F|"))
+    ax.set_ylabel(ylabel or ("max |F| / σ" if rule else "max |F|"))
     style.title(ax, title)
     return ax.figure
 
@@ -96,13 +100,29 @@ def _limits(curves: Collection[Array], levels: list[float]) -> tuple[float, floa
     return 10 ** np.floor(np.log10(low)), 10 ** (np.floor(np.log10(high)) + 1)
 
 
-def _markers(k: int, runs: int, points: int) -> dict[str, Any]:
-    if points <= _MARKED_UP_TO:
-        return style.marker_style(k)
+def _iteration_axis(ax: Any, lasts: list[int]) -> Any:
+    """Choose the axis for runs that end at these iterations, and return its transform."""
+    squeezed = sum(last < _SQUEEZED * max(lasts) for last in lasts)
+    if len(lasts) > _TOLD_BY_DASHES and squeezed >= 3:
+        ax.set_xscale("symlog", linthresh=1, linscale=0.3)  # linear from 0 to 1
+        ax.xaxis.set(major_formatter="{x:.0f}", minor_locator=NullLocator())
+        ax.set(xlabel="iteration k, on a logarithmic scale", xlim=(-0.3, 1.5 * max(lasts)))
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+        ax.set_xlabel("iteration k")
+    return ax.xaxis.get_transform()
+
+
+def _markers(k: int, runs: int, drawn: Array) -> dict[str, Any]:
+    """Return the markers of run k, which is seen at the iterations `drawn`."""
     if runs <= _TOLD_BY_DASHES:
-        return {"marker": ""}
-    spacing = 0.17  # of the axes' diagonal. Each run has its own offset, for some may coincide.
-    return style.marker_style(k) | {"markevery": (spacing * (k + 1) / runs, spacing)}
+        return style.marker_style(k) if len(drawn) <= _MARKED_UP_TO else {"marker": ""}
+    if len(drawn) <= 2 * _MARKERS:
+        return style.marker_style(k)
+    # Runs begin alike, so we count from the end. Each has its own offset, for some may coincide.
+    shares = 1 - (np.arange(_MARKERS) + k / runs) / (_MARKERS + 1)
+    chosen = drawn[np.round(shares * (len(drawn) - 1)).astype(int)]
+    return style.marker_style(k) | {"markevery": chosen.tolist()}
 
 
 def ending(run: Result) -> str:
