@@ -3,7 +3,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 AS_ROOT := $(if $(filter 0,$(shell id -u)),--allow-root)
-CHOSEN := $(if $(ONLY),$(ONLY:%=notebooks/%*[a-z].ipynb),notebooks/[0-9]*[a-z].ipynb)
+# Sets $chosen to the book's notebooks, or to those that ONLY numbers, and never to a reader's copy.
+CHOOSE := chosen=$$($(BIN)/python tests/pages/book.py $(ONLY))
 # A process for each core, with one thread each. The cells of a notebook must stay together.
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -n logical --maxprocesses 8 --dist loadfile
 
@@ -19,7 +20,7 @@ lint: .venv/has-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/python tools/lint_notebooks.py $(CHOSEN)
+	$(CHOOSE) && $(BIN)/python tools/lint_notebooks.py $$chosen
 	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
 browser-test: .venv/has-dev
@@ -29,10 +30,10 @@ install-test: .venv/has-dev
 	$(BIN)/pytest -v tests/install
 
 notebooks: .venv/has-notebook
-	$(BIN)/python tools/run_notebooks.py $(CHOSEN)
+	$(CHOOSE) && $(BIN)/python tools/run_notebooks.py $$chosen
 
 pictures: .venv/has-test
-	$(PYTEST) --nbval-lax --record-pictures $(CHOSEN)
+	$(CHOOSE) && $(PYTEST) --nbval-lax --record-pictures $$chosen
 
 figures: .venv/has-notebook
 	$(BIN)/python tools/make_figures.py
@@ -47,6 +48,8 @@ campaign: .venv/has-test
 	$(BIN)/python tests/campaign.py
 	$(BIN)/python tests/planted_roots.py
 	$(BIN)/python tests/known.py
+	$(BIN)/python tests/judged.py
+	$(PYTEST) --campaign tests/invitations
 
 .venv/has-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install -e ".[$*]"

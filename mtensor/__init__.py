@@ -25,7 +25,7 @@ from ._theory.analysis import StepAnalysis, step_analysis
 from ._theory.certify import Certificate, certify
 from ._theory.spectral import SpectralRadius, spectral_radius
 
-__version__ = "0.2.1"
+__version__ = "0.2.2"
 __all__ = [
     "Certificate",
     "Proof",

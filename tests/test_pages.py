@@ -10,8 +10,9 @@ import nbformat
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from nbformat.v4 import new_code_cell, new_notebook, new_output
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from pages import drawn, records
+from pages.book import FIRST
 
 ROOT = Path(__file__).parents[1]
 CELLS = [
@@ -104,13 +105,19 @@ def test_a_cell_that_cannot_be_run_again_is_noticed(last, complaint, small, run_
 def test_pytest_checks_our_notebooks_in_their_kernel_and_leaves_a_readers_alone(tmp_path):
     cells = ["n = 1", "print('Your version differs:', n)", "n = 2"]
     (folder := tmp_path / "notebooks").mkdir()
-    for name in ("99-bad", "99-bad-Copy1", "Untitled", "my race"):
-        nbformat.write(new_notebook(cells=[*map(new_code_cell, cells)]), folder / f"{name}.ipynb")
+    readers = ["99-bad-Copy1", "99-my-bad", "98-mine", "Untitled", "my race", "../docs/Untitled"]
+    for name in ("99-bad", *readers, "mine/99-bad", ".ipynb_checkpoints/99-bad-checkpoint"):
+        (path := folder / f"{name}.ipynb").parent.mkdir(exist_ok=True)
+        nbformat.write(new_notebook(cells=[*map(new_code_cell, cells)]), path)
+    (folder / "99-helpers.py").write_text("1 / 0")
+    nbformat.write(new_notebook(cells=[new_markdown_cell("[99](99-bad.ipynb)")]), folder / FIRST)
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
     command = [sys.executable, "-m", "pytest", "--nbval", "-o", f"pythonpath='{ROOT / 'tests'}'"]
+    command += ["-k", f"not {FIRST}"]
     report = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8").stdout
-    failed = re.findall(r"FAILED notebooks/(.+?)::(\w+)", report)
-    assert failed == [("99-bad.ipynb", k) for k in ("versions", "reruns", "exercises")], report
+    failed = re.findall(r"FAILED (.+?)::(\w+)", report)
+    checks = ("versions", "reruns", "exercises")
+    assert failed == [("notebooks/99-bad.ipynb", check) for check in checks], report
 
 
 def test_lint_tells_how_to_save_a_notebook_that_jupyterlab_saved(tmp_path):

@@ -32,6 +32,8 @@ def faults(path: Path) -> Iterator[str]:
 
 
 if __name__ == "__main__":
+    if not sys.argv[1:]:
+        sys.exit("Name the notebooks to check, or run `make lint`.")
     found = [f"{name}: {fault}" for name in sys.argv[1:] for fault in faults(Path(name))]
     if found:
         advice = (

@@ -1,4 +1,4 @@
-"""Execute notebooks in place, all of them or those named, and save them fit to commit."""
+"""Execute notebooks in place, the book's or those named, and save them fit to commit."""
 
 import runpy
 import sys
@@ -9,6 +9,7 @@ from nbclient import NotebookClient
 
 ROOT = Path(__file__).resolve().parents[1]
 RENDERER = runpy.run_path(str(ROOT / "tests/pages/renderer.py"))
+BOOK = runpy.run_path(str(ROOT / "tests/pages/book.py"))
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
@@ -35,7 +36,6 @@ def run(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    folder = ROOT / "notebooks"
-    for notebook in [Path(name) for name in sys.argv[1:]] or sorted(folder.glob("*.ipynb")):
+    for notebook in [Path(name) for name in sys.argv[1:]] or BOOK["notebooks"]():
         print(notebook.name, flush=True)
         run(notebook)

@@ -9,6 +9,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from pages import book
 
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -23,6 +24,14 @@ assert (importlib.resources.files(mt) / "py.typed").is_file() and stored_tables(
 assert abs(mt.solve(*mt.problems.example_2_1()).x - [1, 2]).max() < 1e-10
 installed = {d.name.lower() for d in importlib.metadata.distributions()}
 assert installed - {"pip", "setuptools"} == {"mtensor", "numpy", "scipy"}, installed
+"""
+ALL_PINNED = """
+import pathlib, subprocess, sys
+
+freeze = [sys.executable, "-m", "pip", "freeze", "--exclude-editable"]
+installed = set(subprocess.check_output(freeze, text=True).splitlines())
+unpinned = installed - set(pathlib.Path("constraints.txt").read_text().splitlines())
+assert len(installed) > 100 and not unpinned, unpinned
 """
 
 
@@ -42,6 +51,7 @@ def environment(folder, python, *requirements):
     """Install into a new environment, and return a function that runs its Python."""
     subprocess.run([python, "-m", "venv", folder / "env"], check=True)
     env = os.environ | {"PATH": f"{folder / 'env' / 'bin'}{os.pathsep}{os.environ['PATH']}"}
+    env.pop("PYTHONPATH", None)
 
     def run(*arguments):
         subprocess.run([folder / "env/bin/python", *arguments], cwd=folder, env=env, check=True)
@@ -73,6 +83,25 @@ def test_the_notebooks_run_and_draw_the_same(versions, wheel, tmp_path):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
     run("-m", "pytest", "--nbval", "notebooks")
+
+
+@pytest.fixture(scope="module")
+def pinned():
+    """Install a copy of the checkout as constraints.txt says, and yield its Python's runner."""
+    with tempfile.TemporaryDirectory() as folder:  # pytest would keep its own, and this is large
+        clone = shutil.copytree(ROOT, Path(folder, "clone"), ignore=shutil.ignore_patterns(".*"))
+        yield environment(clone, pythons()[0], "-c", "constraints.txt", "-e", ".[dev]")
+
+
+def test_the_pinned_versions_install_and_are_enough_for_pytest(pinned):
+    pinned("-m", "pytest", "--nbval", "-k", "test_against_xgi")  # and it collects all the others
+    if sys.platform == "linux":  # other systems need a few more packages
+        pinned("-c", ALL_PINNED)
+
+
+@pytest.mark.parametrize("path", book.notebooks(), ids=lambda path: path.stem)
+def test_a_notebook_passes_with_the_pinned_versions(path, pinned):
+    pinned("-m", "pytest", "--nbval", f"notebooks/{path.name}")
 
 
 @pytest.mark.skipif(not CONDA, reason="None of micromamba, mamba and conda is on PATH.")

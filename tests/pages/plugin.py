@@ -9,6 +9,8 @@ import nbformat
 import pytest
 from nbval.plugin import IPyNbCell, IPyNbFile
 
+from . import book
+
 NOT_COMPARED = "Pixels were not compared"
 CHECKS = ("versions", "pictures", "reruns", "exercises")
 # The page is kept on the shell, so that the notebook's names are all its own.
@@ -31,6 +33,15 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "trials(quick, campaign): how many seeds a test gets")
+
+
+def pytest_ignore_collect(collection_path, config):
+    """Leave out a reader's notebooks, and their files beside ours, unless pytest is given them."""
+    folder = config.rootpath / "notebooks"
+    may_be_readers = collection_path.suffix == ".ipynb" or collection_path.parent == folder
+    if may_be_readers and (folder / book.FIRST).exists():
+        return collection_path not in book.notebooks(folder) or None  # None lets --ignore decide
+    return None
 
 
 @pytest.hookimpl(wrapper=True)
