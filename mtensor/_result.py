@@ -29,21 +29,24 @@ class Result(Tabulated):
     x : ndarray
         The last iterate. It is a solution only if `success`.
     success : bool
-        x is nonnegative and its residual meets the stopping rule. Newton's method, and the
-        paper's from above, also check that it is the solution that was asked for.
+        x is nonnegative and its residual meets the stopping rule, from which only the rows are
+        exempt where a decaying solution is cut off. If a certain solution was asked for, x has
+        been checked to be that one.
     status : Status
         "converged", "infeasible", "maxiter", "diverged" or "stalled".
     message : str
-        Why the run ended, and what to try next.
+        Why the run ended, whether a larger solution exists or none may, and what to try next.
     fun : ndarray
         F(x) = A x^{m-1} − b.
     nit, nfev, njev : int
-        The numbers of iterations, of evaluations of F, and of Jacobians (the checks' too).
+        The numbers of iterations, of evaluations of F, and of Jacobians (the test of A's too).
+        They leave out the check at the end of the run.
     residuals : ndarray
         The max-norm of F at iterations 0 to `nit`.
     error_estimate : float or None
-        Newton only: an estimate of max|x − x*| / max|x*| that errs on the high side.
-        It is infinite if nothing is known.
+        An estimate of max|x − x*| / max|x*| that errs on the high side. It is infinite if
+        nothing is known. It is None if it does not apply or would cost much more than the run,
+        and then the message says so.
     safeguarded : tuple of int
         A-Newton only: the iterations at which its safeguard took the S-MEQM step.
     method : str

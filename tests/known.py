@@ -207,13 +207,15 @@ def outcomes(family, seeds):
     return found
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(description, counts):
+    """Run each family on its count of seeds, and print the outcomes, beside any that were saved."""
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--save", type=Path)
     parser.add_argument("--beside", type=Path, nargs="*", default=[])
+    parser.add_argument("--share", type=float, default=1, help="of the seeds to run")
     arguments, found = parser.parse_args(), {}
-    for family, count in (monomials, 1000), (hypergraphs, 400), (descents, 1000):
-        found |= outcomes(family, range(count))
+    for family, count in counts.items():
+        found |= outcomes(family, range(round(arguments.share * count)))
     for name, runs in sorted(found.items()):
         print(name, len(runs), "" if "right" in name else runs[:5])
     if arguments.save:
@@ -223,3 +225,7 @@ if __name__ == "__main__":
             if "right" in name:
                 lost = sorted(set(map(tuple, runs)) - set(found.get(name, [])))
                 print(f"{path.stem}, {name}: {len(lost)} of {len(runs)} lost", lost[:5])
+
+
+if __name__ == "__main__":
+    main(__doc__, {monomials: 1000, hypergraphs: 400, descents: 1000})

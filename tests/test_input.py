@@ -56,7 +56,7 @@ def changed(index, value):
         ({"method": "sor", "omega": -1}, "omega must be"),
         ({"alpha": 0.5}, "'newton' cannot use alpha"),
         ({"method": "jacobi", "omega": 0.5}, "cannot use omega"),
-        ({"method": "s-meqm", "which": "smallest"}, "cannot use which"),
+        ({"method": "s-meqm", "which": "smallest", "x0": [1, 1, 1]}, "only from 0"),
         ({"rtol": -1}, "rtol must be"),
         ({"maxiter": 2.5}, "maxiter must be a whole number"),
         ({"callback": []}, "callback must be"),
@@ -127,7 +127,7 @@ def test_inputs_are_unchanged_and_the_history_is_true(method, stored):
     true = [np.abs(A @ x @ x - b).max() for x in [x0, *seen]]
     assert_allclose(result.residuals, true, atol=1e-14)
     assert_allclose(result.fun, A @ result.x @ result.x - b, atol=1e-14)
-    assert (result.error_estimate is not None) == (method == "newton")
+    assert result.error_estimate < 1e-9
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -1,8 +1,8 @@
 """What is lost where a solution decays past the range of floats.
 
-There Newton's step has a trace of a load in place of b_i = 0, so its answer lies above the true
-one. In a product of neighbours that can show in the first digit of an entry far away. So such an
-answer needs a bound from below, and there are two ways to find one.
+There Newton's step gives a very small load to the rows that have none, so its answer lies above the
+true one. In a product of neighbours that can show in the first digit of an entry far away. So such
+an answer needs a bound from below, and there are two ways to find one.
 """
 
 import numpy as np
@@ -16,7 +16,7 @@ from .candidates import Refuted
 from .equation import FEW_DIGITS, Equation, Halt, Iterate, padded
 from .newton import estimate, settle
 from .refinement import refine
-from .tangent import exceeding, relative_error
+from .tangent import Tangent, exceeding, relative_error
 
 UNDERFLOW = (
     "Underflow decides the answer: x^[m-1] nears the least float in some entries, and the others "
@@ -24,14 +24,18 @@ UNDERFLOW = (
     "If x^[m-1] spans less than 1e500, it helps to multiply b by up to 1e250."
 )
 _MAX_ROUNDS = 20  # of zeros that force further zeros: along a product of neighbours they never end
+_MAX_SOLVES = 3  # without the tiny unknowns, since each such solution may be cut off in its turn
+_CLEAR = 0.25  # an entry of y that is known to this share of itself is not 0
+_NEGLIGIBLE = 1e-12  # an effect of the cut-off that calls for no second bound
+_BESIDE_OWN = 100  # nor does one that is within this factor of the point's own estimate matter
 
 
 def with_cutoff_error(A: Storage, point: Iterate) -> Iterate:
     """Add to the estimate what the cut-off may have changed, or give up if that is much."""
     own, error = estimate(point), _without_the_tiny(A, point)
-    if not error <= 1e-12 + 100 * own:
+    if not error <= _NEGLIGIBLE + _BESIDE_OWN * own:
         error = min(error, _in_logs(point))
-    if not error <= FEW_DIGITS + 100 * own < np.inf:
+    if not error <= FEW_DIGITS + _BESIDE_OWN * own < np.inf:
         raise Halt(Status.STALLED, UNDERFLOW)
     return point.with_error(own + error)
 
@@ -50,13 +54,18 @@ def solved_on(eq: Equation, support: Mask, x: Array) -> tuple[Iterate, Mask] | N
     *_, best = last, *refine(J, last)  # a row whose unknown is 0 feels the others' errors
     point = eq.at(padded(best.x, support))
     error = estimate(best) + np.abs(x - point.x).max() / point.x.max()
-    return point.with_error(error), padded(J.uncertainty(last) <= 0.25, support) > 0
+    return point.with_error(error), clear_of_zero(J, last, support)
+
+
+def clear_of_zero(J: Tangent, point: Iterate, support: Mask) -> Mask:
+    """Mark the unknowns that are surely positive, given a point and its tangent on `support`."""
+    return padded(J.uncertainty(point) <= _CLEAR, support) > 0
 
 
 def _without_the_tiny(A: Storage, point: Iterate) -> float:
     """With the tiny unknowns at 0, a solution for the others is in S. That suits sums."""
     eq, error = point.eq, 0.0
-    for _ in range(3):  # that solution may have been cut off in its turn
+    for _ in range(_MAX_SOLVES):
         rounds = vanishing_rounds(A, eq.b, ~point.tiny, _MAX_ROUNDS)
         support = rounds == 0
         spoilt = rounds.max() > _MAX_ROUNDS or ((eq.b < 0) & (point.x > 0))[~support].any()

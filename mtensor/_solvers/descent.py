@@ -1,67 +1,87 @@
 """The paper's methods from above: from a multiple of the witness they fall to the largest solution.
 
 For α, ω ≤ 1 a step preserves order, so the iterates stay above S. A longer step can leap over S,
-and rounding can drop an entry to 0, which may be a root of its row. After either, the point where
-the run comes to rest has to be checked.
+and rounding can drop an entry to 0, which may be a root of its row. After either, the run may come
+to rest too low. Then it starts again with shorter steps.
 """
 
-import functools
+import copy
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Array
-from .._result import Result, Status
-from .._tensors import Storage
-from .._theory.support import largest_support
-from .driver import Rule, run
-from .equation import Equation, Halt, Iterate, widened
-from .largest import largest, refute_by_signs, start_above
-from .newton import MAX_STEPS
-from .tangent import Tangent
+from .._base.types import Array, Mask
+from .._result import Status
+from .candidates import Refuted
+from .equation import Doubt, Halt, Iterate, widened
+from .evidence import Evidence
+from .largest import refute_by_signs
+from .monotone import Method, Steps
 
-Method = Callable[[Equation, Array], Iterator[Iterate]]
-
-_AGAIN = " The long steps came to rest too low, so the run started again with alpha = omega = 1."
+_STILL = 1e-12  # a step that moves no entry by more than this share of it is no move
+_AFTER_LONG_STEPS = (
+    "The long steps came to rest too low, so the run started again with alpha = omega = 1."
+)
+_AFTER_ROUNDING = (
+    "Rounding set an entry to 0, so the run started again with alpha = 0.5 and omega = 1."
+)
 _TOO_LOW = (
-    "Rounding or underflow set an entry to 0, and the iterates came to rest below the largest "
-    'solution. Use method="newton".'
+    "The iterates came to rest below the largest solution, where a long step, rounding or "
+    'underflow had put them. Use method="newton".'
 )
 
 
+class Attempt(NamedTuple):
+    """One way down. Its iterates are computed only if it gets its turn."""
+
+    iterates: Iterator[Iterate]
+    #: The theory keeps these iterates above S.
+    stays_above: bool
+    remark: str = ""
+
+
 def descend(
-    A: Storage, eq: Equation, witness: Array, rule: Rule, methods: Sequence[Method]
+    start: Iterate, attempts: Iterable[Attempt], witness: Array, evidence: Evidence
 ) -> Iterator[Iterate]:
-    """Run each method from above, until one rests at the largest solution.
+    """Make each attempt in turn, until one rests at the largest solution."""
+    support, rule = evidence.support, evidence.rule
+    is_another = rule.holds(start) and not evidence.is_largest(start)
+    yield start.but(doubt=Doubt.START) if is_another else start
+    refute_by_signs(evidence.A, start.eq.b, witness, support)
+    for attempt in attempts:
+        may_be_low = not attempt.stays_above
+        for before, point in itertools.pairwise(attempt.iterates):
+            has_tiny = bool(point.tiny[support].any())
+            may_be_low |= has_tiny
+            # An entry that is held at 0 can stop the run short of the rule.
+            is_held = has_tiny and np.allclose(point.x, before.x, rtol=_STILL, atol=0)
+            if may_be_low and (is_held or rule.holds(point)) and not evidence.is_largest(point):
+                break
+            yield point.but(remark=attempt.remark)
+            # An entry that drops to 0 may mean that S is empty. Only a proof can say so.
+            has_dropped = has_tiny and point.eq.mixed and ((point.x == 0) & ~before.tiny).any()
+            if has_dropped and isinstance(answer := evidence.newton(support), Refuted):
+                raise answer
+        if attempt.stays_above and isinstance(answer := evidence.newton(support), Halt):
+            raise answer  # Newton's method finds no solution either, so no shorter step will
+    answer = evidence.newton(support)
+    raise answer if isinstance(answer, Halt) else Halt(Status.STALLED, _TOO_LOW)
 
-    Only the last has steps that are known to be short.
-    """
-    support = largest_support(A, eq.b)
-    yield (start := start_above(eq, witness, support))
-    refute_by_signs(A, eq.b, witness, support)
-    part = eq.on(support)
-    part.holds_at_zero = True
 
-    @functools.cache
-    def newton() -> Result:
-        iterates = largest(A, eq, witness, support, None, 1e-12)
-        return run(eq, iterates, Rule(1e-12, 0, MAX_STEPS), None, method="", estimates=True)
+def attempts(method: Method, steps: Steps, top: Iterate, support: Mask) -> list[Attempt]:
+    """Return a method's ways down from `top`: with the user's steps, and then with safer ones."""
+    eq = top.eq
 
-    for method, remark in zip(methods, ("", _AGAIN), strict=False):
-        in_doubt = method is not methods[-1]
-        for before, point in itertools.pairwise(method(part, start.x[support])):
-            is_tiny = bool(point.tiny.any())
-            in_doubt |= is_tiny
-            is_held = is_tiny and np.allclose(point.x, before.x, 1e-12, 0)
-            rests = in_doubt and (is_held or rule.holds(point, np.abs(point.F).max()))
-            # A positive solution whose tangent is a nonsingular M-matrix is the largest.
-            if rests and (is_tiny or not Tangent(point).step):
-                top = newton()
-                slack = np.clip(top.error_estimate or 0, 1e-7, 1e-3) * top.x.max()
-                if not top.success or (point.x < top.x[support] - slack).any():
-                    break
-            yield widened(point, eq, support).but(remark=remark)
-            if is_tiny and newton().status is Status.INFEASIBLE:
-                raise Halt(newton().status, newton().message)
-    raise Halt(Status.STALLED, _TOO_LOW) if top.success else Halt(top.status, top.message)
+    def falling(steps: Steps) -> Iterator[Iterate]:
+        part = copy.copy(eq.on(support))
+        part.holds_at_zero = True
+        for point in method(part, top.x[support], steps):
+            yield widened(point, eq, support)
+
+    ways = [Attempt(falling(steps), stays_above=steps.are_short)]
+    if not steps.are_short:
+        ways.append(Attempt(falling(Steps(1.0)), stays_above=True, remark=_AFTER_LONG_STEPS))
+    # A half step keeps half of every entry of y, so rounding cannot lose one.
+    return [*ways, Attempt(falling(Steps(0.5)), stays_above=True, remark=_AFTER_ROUNDING)]

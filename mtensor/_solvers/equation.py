@@ -1,6 +1,7 @@
 """The equation F(x) = A x^{m-1} − b = 0 as the methods see it, and what they yield."""
 
 from collections.abc import Callable
+from enum import Enum, auto
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +15,15 @@ from .._theory.checker import diagonal_terms
 
 #: A relative error above this is worth telling.
 FEW_DIGITS = 1e-6
+#: The least float that has all its digits.
+LEAST_NORMAL = float(np.finfo(float).tiny)
+
+# A solution that decays is cut off at a floor, which leaves Newton's steps room to overshoot.
+_FLOOR = 1e-280  # in y
+_LEAST_FLOOR = 1e-300  # in d·y, for rows of a small scale
+_FAR_BELOW = 1e-25  # the floor is at most this share of the greatest y
+_NEAR_FLOOR = 1e20  # an entry within this factor of the floor may owe its value to it
+_FLOOR_RESIDUAL = 100  # in floors: the residual that a row which is cut off may keep
 
 
 class Equation:
@@ -29,6 +39,17 @@ class Equation:
         self.factorize, self.absolute, self.rounding = factorize, absolute, A.rounding()
         #: With a negative entry in b there may be no solution, or several positive ones.
         self.mixed = bool(b.min() < 0)
+
+    @cached_property
+    def unloaded(self) -> Mask:
+        """The rows whose b_i is 0, or is negligible and makes a y_i too small for floats."""
+        y = self.b / self.d
+        underflows = (np.minimum(self.b, y) < LEAST_NORMAL) & (y < _FAR_BELOW * y.max())
+        return (self.b == 0) | ((self.b > 0) & underflows)
+
+    @cached_property
+    def may_decay(self) -> bool:
+        return bool(self.unloaded.any())
 
     def at(self, x: Array) -> "Iterate":
         self.A.work["residuals"] += 1
@@ -50,23 +71,33 @@ class Equation:
         return x * np.sign(y) if self.p % 2 else np.where(y < 0, np.nan, x)
 
 
+class Doubt(Enum):
+    """Why a small residual would not yet make an iterate the solution that was asked for."""
+
+    START = auto()  # it is only a start, and may be another solution
+    ZERO = auto()  # an entry is within its error of 0, and may have to be 0, or negative
+    CUT = auto()  # it is cut off, so it solves a slightly different equation
+
+
 class Iterate:
     """A point with its residual, and what the method knows about it."""
 
-    #: False while a small residual would not make x the solution that was asked for.
-    eligible = True
-    #: Estimates the relative error of x. It costs a linear solve, so it is called on demand.
+    doubt: Doubt | None = None
+    #: Newton's estimate of the relative error of x. It costs a linear solve, so it is a function.
     error: Callable[[], float] | None = None
+    #: The same for the entry of y that is the least certain, however small that entry is.
+    worst_error: Callable[[], float] | None = None
     safeguarded = False
     #: A sentence for the result's message.
     remark = ""
 
     def __init__(self, eq: Equation, x: Array, F: Array) -> None:
         self.eq, self.x, self.F = eq, x, F
+        self.residual = float(np.abs(F).max())
 
     def but(self, **notes: Any) -> "Iterate":
         """Return a copy with other values of the attributes above."""
-        copy = Iterate(self.eq, self.x, self.F)
+        copy = object.__new__(Iterate)
         vars(copy).update(vars(self), **notes)
         return copy
 
@@ -98,20 +129,22 @@ class Iterate:
 
     @cached_property
     def floor(self) -> Array:
-        """The diagonal term at which a solution that decays is cut off: mostly at y = 10⁻²⁸⁰."""
+        """The diagonal term at which a solution that decays is cut off."""
         d, top = self.eq.d, self.x.max() ** self.eq.p
-        return np.minimum(np.maximum(1e-280 * d, 1e-300), 1e-25 * top * d)
+        return np.minimum(np.maximum(_FLOOR * d, _LEAST_FLOOR), _FAR_BELOW * top * d)
 
     @cached_property
     def tiny(self) -> Mask:
         """The unknowns that are 0, or so near the floor that they may owe their value to it."""
-        return self.dy <= 1e20 * self.floor
+        return self.dy <= _NEAR_FLOOR * self.floor
 
     @cached_property
     def misfit(self) -> Array:
         """|F|, but 0 where that is too small for floats to mend. Those rows are `cut`."""
-        b, misfit = self.eq.b, np.abs(self.F)
-        return misfit if b.all() else np.where((b == 0) & (misfit <= 100 * self.floor), 0, misfit)
+        misfit = np.abs(self.F)
+        if self.eq.may_decay:
+            misfit[self.eq.unloaded & (misfit <= _FLOOR_RESIDUAL * self.floor)] = 0
+        return misfit
 
     @cached_property
     def cut(self) -> Mask:
@@ -145,7 +178,8 @@ def padded(x: Array, support: Mask) -> Array:
 
 def widened(point: Iterate, eq: Equation, support: Mask) -> Iterate:
     """Put back the zeros that `eq.on(support)` left out. Their rows read 0 = 0."""
-    if point.eq is eq:
+    if support.all():
         return point
     wide = Iterate(eq, padded(point.x, support), padded(point.F, support))
-    return wide.but(eligible=point.eligible, error=point.error, safeguarded=point.safeguarded)
+    notes = ("doubt", "error", "worst_error", "safeguarded")
+    return wide.but(**{name: getattr(point, name) for name in notes})

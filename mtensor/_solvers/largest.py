@@ -10,17 +10,18 @@ from .._tensors import Storage
 from .._theory import checker
 from .._theory.support import largest_support
 from .candidates import Refuted
-from .cutoff import UNDERFLOW, solved_on, with_cutoff_error
-from .equation import FEW_DIGITS, Equation, Halt, Iterate, padded, widened
+from .cutoff import UNDERFLOW, clear_of_zero, solved_on, with_cutoff_error
+from .equation import FEW_DIGITS, Doubt, Equation, Halt, Iterate, padded, widened
 from .newton import newton
 from .refinement import refine
 from .tangent import Tangent
 
+_ROUNDINGS = 10  # the backward error that a guess at the zeros may keep, however small rtol is
 _UNDECIDED = (
     "Floating point cannot decide whether a solution exists: the equation is within rounding "
     "of a fold, or of a solution with a zero entry."
 )
-_NO_STEP = (
+NO_STEP = (
     "Newton's linear system could not be solved: it is singular to rounding, too hard for "
     "the Krylov method, or overflows. If x^[m-1] nears 1e±300, rescale the unknowns."
 )
@@ -30,15 +31,16 @@ def largest(
     A: Storage, eq: Equation, witness: Array, support: Mask, x0: Array | None, rtol: float
 ) -> Iterator[Iterate]:
     """Find the largest solution of `eq`, whose tensor is A, that vanishes outside `support`."""
-    yield (start_above(eq, witness, support) if x0 is None else eq.at(x0)).but(eligible=False)
+    start = start_above(eq, witness, support) if x0 is None else eq.at(x0)
+    yield start.but(doubt=Doubt.START)
     refute_by_signs(A, eq.b, witness, support)
     if not support.any():
         yield eq.at(0 * witness).with_error(0)
         return
     for point in _search(A, eq, witness, support, x0, rtol):
         # A point that is cut off solves another equation, so it is no answer as it stands.
-        is_cut = not eq.b.all() and point.cut.any()
-        yield point.but(eligible=False) if is_cut else point
+        is_cut = eq.may_decay and point.cut.any()
+        yield point.but(doubt=Doubt.CUT) if is_cut else point
     if is_cut and point.backward_error < FEW_DIGITS:
         yield with_cutoff_error(A, point)
     if not point.is_solved():
@@ -59,8 +61,8 @@ def _search(
     if eq.mixed and (zeroed := _with_zeros(A, eq, support, J, last, rtol)):
         yield zeroed
         return
-    if not last.eligible:
-        yield widened(last.but(eligible=True), eq, support)
+    if last.doubt:  # no entry could be set to 0, so the point stands as it is
+        yield widened(last.but(doubt=None), eq, support)
     yield from (widened(point, eq, support) for point in refine(J, last))
 
 
@@ -73,8 +75,8 @@ def refute_by_signs(A: Storage, b: Array, witness: Array, support: Mask) -> None
 
 def why_undecided(last: Iterate) -> str:
     if not last.backward_error < FEW_DIGITS:
-        return _NO_STEP
-    return UNDERFLOW if last.cut.any() else _UNDECIDED if last.eq.mixed else _NO_STEP
+        return NO_STEP
+    return UNDERFLOW if last.cut.any() else _UNDECIDED if last.eq.mixed else NO_STEP
 
 
 def start_above(eq: Equation, witness: Array, support: Mask) -> Iterate:
@@ -88,8 +90,8 @@ def _with_zeros(
     A: Storage, eq: Equation, support: Mask, J: Tangent, last: Iterate, rtol: float
 ) -> Iterate | None:
     """Set the entries to 0 that cancel to within rounding, and see whether that solves it."""
-    ceiling, allowed = padded(last.x, support), max(rtol, 10 * eq.rounding.max())
-    clear = padded(J.uncertainty(last) <= 0.25, support) > 0
+    ceiling, allowed = padded(last.x, support), max(rtol, _ROUNDINGS * eq.rounding.max())
+    clear = clear_of_zero(J, last, support)
     while (support & ~clear).any():
         if not (found := solved_on(eq, support := largest_support(A, eq.b, clear), ceiling)):
             return None

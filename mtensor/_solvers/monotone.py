@@ -2,42 +2,62 @@
 
 import itertools
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from .._base.types import Array
+from .._base.validate import positive_number
 from .._linear import Factorizer, Solve, triangular
 from .._linear.matrices import plus_diagonal, strictly_lower
 from .._result import Status
 from .equation import Equation, Halt, Iterate
 
-Alpha = Callable[[int], float]
+
+class Steps(NamedTuple):
+    """The step length α, as a number or a function of k, and SOR's relaxation factor ω."""
+
+    alpha: float | Callable[[int], float] = 1.0
+    omega: float = 1.0
+
+    def length(self, k: int) -> float:
+        if callable(self.alpha):
+            return positive_number(self.alpha(k), f"alpha({k})")
+        return self.alpha
+
+    @property
+    def are_short(self) -> bool:
+        """Tell whether the paper's theory is known to cover these steps."""
+        return not callable(self.alpha) and max(self.alpha, self.omega) <= 1
 
 
-def s_meqm(eq: Equation, x: Array, alpha: Alpha) -> Iterator[Iterate]:
+Method = Callable[[Equation, Array, Steps], Iterator[Iterate]]
+
+
+def s_meqm(eq: Equation, x: Array, steps: Steps) -> Iterator[Iterate]:
     """y ← y − α M⁻¹ F(x), with M factorised once: the paper's (3.1)."""
-    return _splitting(eq, x, alpha, Factorizer(any_signs=True)(eq.A.majorization()))
+    return _splitting(eq, x, steps, Factorizer(any_signs=True)(eq.A.majorization()))
 
 
-def jacobi(eq: Equation, x: Array, alpha: Alpha) -> Iterator[Iterate]:
+def jacobi(eq: Equation, x: Array, steps: Steps) -> Iterator[Iterate]:
     """y ← y − α D⁻¹ F(x), where M = D − L − U."""
-    return _splitting(eq, x, alpha, lambda F, rtol=0: F / eq.d)
+    return _splitting(eq, x, steps, lambda F, rtol=0: F / eq.d)
 
 
-def sor(eq: Equation, x: Array, alpha: Alpha, omega: float = 1.0) -> Iterator[Iterate]:
+def sor(eq: Equation, x: Array, steps: Steps) -> Iterator[Iterate]:
     """y ← y − α ω (D − ωL)⁻¹ F(x). With ω = 1 it is Gauss–Seidel."""
     minus_L = strictly_lower(eq.A.majorization())
-    return _splitting(eq, x, alpha, triangular(plus_diagonal(minus_L, eq.d / omega)))
+    return _splitting(eq, x, steps, triangular(plus_diagonal(minus_L, eq.d / steps.omega)))
 
 
-def _splitting(eq: Equation, x: Array, alpha: Alpha, solve: Solve) -> Iterator[Iterate]:
+def _splitting(eq: Equation, x: Array, steps: Steps, solve: Solve) -> Iterator[Iterate]:
     y, point = x**eq.p, eq.at(x)
     for k in itertools.count():
         yield point
-        y, point = _move(eq, y, solve(-alpha(k) * point.F))
+        y, point = _move(eq, y, solve(-steps.length(k) * point.F))
 
 
-def a_newton(eq: Equation, x: Array, alpha: Alpha) -> Iterator[Iterate]:
+def a_newton(eq: Equation, x: Array, steps: Steps) -> Iterator[Iterate]:
     """Algorithm 4.1: M y' = M y − α F(x) − ε, with ε the last change in r(x).
 
     Here r(x) = A x^{m-1} / (m − 1) − M y, the part of Newton's equation that S-MEQM drops.
@@ -46,7 +66,7 @@ def a_newton(eq: Equation, x: Array, alpha: Alpha) -> Iterator[Iterate]:
     y, point, change_in_r = x**eq.p, eq.at(x), np.zeros_like(x)
     for k in itertools.count():
         yield point
-        plain = -alpha(k) * point.F
+        plain = -steps.length(k) * point.F
         epsilon = np.minimum(plain, change_in_r) if k else change_in_r  # Step 4
         new_y, new = _move(eq, y, solve(plain - epsilon), trial=True)  # Step 2
         if not _in_S(eq, new):  # Step 3, the safeguard
@@ -56,6 +76,15 @@ def a_newton(eq: Equation, x: Array, alpha: Alpha) -> Iterator[Iterate]:
             epsilon = np.zeros_like(x)
         change_in_r = (new.F - point.F) / eq.p - (plain - epsilon)
         y, point = new_y, new
+
+
+METHODS: dict[str, Method] = {
+    "s-meqm": s_meqm,
+    "a-newton": a_newton,
+    "jacobi": jacobi,
+    "gauss-seidel": sor,
+    "sor": sor,
+}
 
 
 def _in_S(eq: Equation, point: Iterate) -> bool:

@@ -15,11 +15,14 @@ from .._base.types import EPS, Array
 from .._linear import Factorizer
 from .._result import Status
 from .candidates import Refuted, refutation
-from .equation import Equation, Halt, Iterate, padded
+from .equation import Doubt, Equation, Halt, Iterate, padded
 from .tangent import Tangent, moved, relative_error
 
 MAX_STEPS = 500
 _FAST = 0.02  # a Jacobian is reused while each step shrinks the residual by this factor
+_FAR_OFF = 0.1  # an entry of y that may be off by this share voids a first-order estimate,
+_SETTLED = 1e-10  # unless the backward error is below this
+_LEAST_SHARE = EPS**2  # of a step, at which the halving ends
 
 
 def newton(J: Tangent) -> Iterator[tuple[Tangent, Iterate]]:
@@ -70,13 +73,14 @@ def _towards_step(J: Tangent, t: float) -> Iterate:
     assert J.step
     z, error, positive = J.step
     point = moved(J.point, positive if t == 1 else (1 - t) * J.fit + t * positive)
-    point.eligible = not J.eq.mixed or bool((z > error).all())
+    if J.eq.mixed and not (z > error).all():
+        point.doubt = Doubt.ZERO
     return _with_estimate(J, point)
 
 
 def _can_halve(J: Tangent, t: float) -> bool:
     assert J.step
-    return t > EPS**2 and bool((t * np.abs(J.step.positive / J.fit - 1) > EPS).any())
+    return t > _LEAST_SHARE and bool((t * np.abs(J.step.positive / J.fit - 1) > EPS).any())
 
 
 def _reusing(J: Tangent, point: Iterate) -> Iterator[Iterate]:
@@ -85,7 +89,8 @@ def _reusing(J: Tangent, point: Iterate) -> Iterator[Iterate]:
     These steps shrink nearly geometrically, so from the second on each takes the series' sum.
     """
     before, last = J.point.backward_error, None
-    while point.eligible and J.eq.rounding.min() < point.backward_error <= _FAST * min(before, 0.1):
+    least = J.eq.rounding.min()
+    while not point.doubt and least < point.backward_error <= _FAST * min(before, 0.1):
         s = J.solve(point.F, 1e-4) * J.point.dy / point.dy  # relative to y
         ratio = 0 if last is None else (s @ last) / (last @ last)
         z = 1 - s / (1 - ratio)
@@ -103,13 +108,13 @@ def _with_estimate(J: Tangent, point: Iterate) -> Iterate:
     """
 
     @functools.cache
-    def error() -> float:
+    def errors() -> tuple[float, float]:
         uncertainty = (Tangent(point) if J.eq.mixed else J).uncertainty(point)
         # An entry that is still far off, however small, may move the others more than J can tell.
-        is_far = uncertainty.max() > 0.1 and point.backward_error > 1e-10
-        return np.inf if is_far else relative_error(point, uncertainty)
+        is_far = uncertainty.max() > _FAR_OFF and point.backward_error > _SETTLED
+        return np.inf if is_far else relative_error(point, uncertainty), uncertainty.max()
 
-    return point.but(error=error)
+    return point.but(error=lambda: errors()[0], worst_error=lambda: errors()[1])
 
 
 def estimate(point: Iterate) -> float:

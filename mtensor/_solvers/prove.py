@@ -83,7 +83,7 @@ def _prove(A: Storage, eq: Equation, witness: Array) -> Proof:
 def _enclosure(eq: Equation, witness: Array) -> list[Array] | str:
     """Return lower, upper and direction, or why there are none; or raise `Refuted`."""
     for _, point in itertools.islice(newton(Tangent(eq.at(witness))), MAX_STEPS):
-        if point.eligible and point.is_solved():
+        if not point.doubt and point.is_solved():
             break
     J = Tangent(point)
     if (lower := below(J)) is None or (top := above(J)) is None:

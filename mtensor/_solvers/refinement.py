@@ -11,6 +11,7 @@ from .newton import estimate
 from .tangent import Tangent, moved, relative_error
 
 _COARSE = 1e-9  # an error estimate above this calls for a more precise residual
+_SHRINKS = 0.75  # a step must be below this share of the last, or the refinement ends
 
 
 def refine(J: Tangent, point: Iterate) -> Iterator[Iterate]:
@@ -26,7 +27,7 @@ def refine(J: Tangent, point: Iterate) -> Iterator[Iterate]:
         step = w * J.point.dy / point.dy
         step /= max(1.01 * step.max(), 1)  # stop short of 0
         size = np.abs(step).max()
-        if not (size < min(0.75 * last, 1) and (new := moved(point, 1 - step)).is_solved()):
+        if not (size < min(_SHRINKS * last, 1) and (new := moved(point, 1 - step)).is_solved()):
             return
         left = size + ((np.abs(F - J.K @ w) + point.underflow) / point.noise).max()
         error = relative_error(new, np.abs(step)) + coarse * float(left)

@@ -1,36 +1,35 @@
-"""`solve`: check the arguments, pick the method, hand it to the driver."""
+"""`solve`: check the arguments, pick the method and its start, hand them to the driver."""
 
+import dataclasses
 import functools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from .._base.types import Array, TensorLike
-from .._base.validate import positive_number, real_array, whole_number
 from .._linear import Factorizer
-from .._result import Result, Status
+from .._result import Result
 from .._tensors import Storage
 from .._tensors.inputs import as_storage, as_vector, require_finite
 from .._theory.certify import certificate
 from .._theory.support import largest_support, smallest_support
-from . import monotone
-from .descent import descend
-from .driver import Rule, run
-from .equation import Equation, Halt, Iterate
-from .largest import largest
-from .newton import MAX_STEPS, unguarded_newton
+from .check import verdict
+from .descent import Attempt, attempts, descend
+from .driver import Callback, Rule, Verdict, run
+from .equation import Equation, Iterate, widened
+from .evidence import Evidence
+from .largest import largest, start_above
+from .monotone import METHODS, Steps
+from .newton import unguarded_newton
+from .options import check_start, checked_rule, checked_steps, method_name
+from .own import OwnMethod, own
 
-OwnMethod = Callable[[Any, Array, Array], Iterable[Any]]
-
-_PAPER_METHODS: dict[str, Callable[..., Iterator[Iterate]]] = {
-    "s-meqm": monotone.s_meqm,
-    "a-newton": monotone.a_newton,
-    "jacobi": monotone.jacobi,
-    "gauss-seidel": monotone.sor,
-    "sor": monotone.sor,
-}
-_OTHER_MAXITER = 10_000
+_AFTER_X0 = "From x0 the iterates came to rest too low, so the run started again from above."
+_FROM_ZERO = (
+    " Your method started at 0, which is not in S, as b has a negative entry. "
+    'The built-in methods then start above S: pass which="largest" to start there too.'
+)
 
 
 def solve(
@@ -39,7 +38,7 @@ def solve(
     x0: TensorLike | None = None,
     *,
     method: str | OwnMethod = "newton",
-    which: str = "largest",
+    which: str | None = None,
     alpha: float | Callable[[int], float] = 1.0,
     omega: float = 1.0,
     rtol: float = 1e-12,
@@ -58,15 +57,17 @@ def solve(
         An array, a `SparseTensor`, or a tensor from SciPy, pyttb, pydata sparse or Dask.
     b : vector of length n
     x0 : vector of length n, optional
-        A nonnegative start. By default the paper's methods rise from 0 if b ≥ 0, and otherwise
-        fall from a multiple of the witness to the largest solution. They also rise from any
-        start in S = {x ≥ 0 : A x^{m-1} ≤ b}. To Newton, x0 is a hint that can save steps and
-        cannot change the answer.
+        A nonnegative start. The paper's methods rise from any start in
+        S = {x ≥ 0 : A x^{m-1} ≤ b}. To Newton, x0 is a hint that can save steps and cannot
+        change the answer.
     method : str or generator function
         "newton", or the paper's "s-meqm", "a-newton", "jacobi", "gauss-seidel" or "sor".
         Your own is called as ``method(A, b, x0)`` and yields x1, x2, ...
-    which : {"largest", "smallest"}
-        The solution that Newton finds. "smallest" needs b ≥ 0.
+    which : {"largest", "smallest"}, optional
+        The solution to find. Every method reaches the largest from above, from a multiple of the
+        witness. The smallest needs b ≥ 0, and the paper's methods and your own reach it from 0.
+        Without `which`, Newton finds the largest. The paper's methods then rise from 0 to the
+        smallest if b ≥ 0, and otherwise fall to the largest. Your own starts at 0.
     alpha : float or function of k = 0, 1, ...
         The step length of the paper's methods. Their theory covers 0 < α ≤ 1. If longer steps
         from above come to rest below the largest solution, the run starts again with α = ω = 1.
@@ -87,7 +88,8 @@ def solve(
     Returns
     -------
     Result
-        A run that fails is reported here and raises nothing.
+        A run that fails is reported here and raises nothing. Its `error_estimate` says how good
+        x is, and its message whether there may be a larger solution, or none.
 
     Raises
     ------
@@ -103,116 +105,114 @@ def solve(
     >>> mt.solve(A, [-7, 4]).status
     'infeasible'
     """
-    name = _method_name(method)
-    is_newton = isinstance(method, str) and method == "newton"
-    step_length = _step_length(alpha)
-    omega = positive_number(omega, "omega")
-    _refuse_unused_options(method, which, alpha, omega)
-    if maxiter is None:
-        maxiter = MAX_STEPS if is_newton else _OTHER_MAXITER
-    rule = Rule(
-        positive_number(rtol, "rtol", or_zero=True),
-        positive_number(atol, "atol", or_zero=True),
-        whole_number(maxiter, "maxiter", 0),
-    )
+    name, steps = method_name(method), checked_steps(method, alpha, omega)
+    rule = checked_rule(method, rtol, atol, maxiter)
     if callback is not None and not callable(callback):
         raise ValueError(f"callback must be a function of the iterate, not {callback!r}.")
-
     tensor, factorize = as_storage(A), Factorizer()
     b = as_vector(b, tensor.n, "b")
     x0 = None if x0 is None else as_vector(x0, tensor.n, "x0")
-    _check_signs(b, x0, which)
-    descends = x0 is None and b.min() < 0 and not (is_newton or callable(method))
-    witness: Any = None
-    if check or is_newton or descends:  # those two start from the witness
+    check_start(method, which, b, x0)
+
+    is_newton = method == "newton"
+    must_descend = x0 is None and b.min() < 0 and not (is_newton or callable(method))
+    if check or is_newton or must_descend or which:
         found = certificate(tensor, factorize)
         is_z, witness = found.is_z, found.witness
-        if (check or descends) and not found:
-            also = ", and an x0, as b has negative entries" if descends else ""
+        if (check or must_descend) and not found:
+            also = ", and an x0, as b has negative entries" if must_descend else ""
             raise ValueError(f"{found.reason} To experiment anyway, pass check=False{also}.")
     else:
         require_finite(tensor)
-        is_z = tensor.positive_off_diagonal() is None
+        is_z, witness = tensor.positive_off_diagonal() is None, None
+    if witness is None and which == "smallest":
+        raise ValueError('which="smallest" needs a strong M-tensor, even with check=False.')
+    # Without a witness there is no start above S, and perhaps no largest solution.
+    which = None if witness is None else which or ("largest" if is_newton or must_descend else None)
+    if which == "largest" and method == "a-newton" and x0 is None and _has_one_solution(tensor, b):
+        which = "smallest"  # the same solution; from above the safeguard would reject every trial
 
     operator = tensor if is_newton else tensor.for_long_run()
     eq = Equation(operator, b, factorize, None if is_z else tensor.absolute())
-    start = np.zeros(tensor.n) if x0 is None else x0
+    factorises = method in ("newton", "s-meqm", "a-newton")
+    evidence = Evidence(tensor, eq, rule, witness, factorises=factorises)
     with np.errstate(all="ignore"):
-        if callable(method):
-            iterates = _own(eq, start, method(A, b.copy(), start.copy()))
-        elif is_newton:
+        if is_newton:
             iterates = _newton(tensor, eq, witness, which, x0, rule.rtol)
+        elif which == "largest" and witness is not None:
+            iterates = _from_above(A, method, steps, eq, witness, x0, evidence)
+        elif which == "smallest" and not callable(method):
+            # Rounding in a linear solve must not wake an unknown that is 0 in that solution.
+            iterates = _on_smallest_support(tensor, method, steps, eq)
         else:
-            options = {"omega": omega} if method == "sor" else {}
-            runs = [functools.partial(_PAPER_METHODS[method], alpha=step_length, **options)]
-            if callable(alpha) or max(alpha, omega) > 1:  # a descent may have to start again
-                runs.append(functools.partial(_PAPER_METHODS[method], alpha=_step_length(1)))
-            iterates = descend(tensor, eq, witness, rule, runs) if descends else runs[0](eq, start)
-        return run(eq, iterates, rule, callback, method=name, estimates=is_newton)
+            iterates = _from(np.zeros(tensor.n) if x0 is None else x0, A, method, steps, eq)
+        judge = functools.partial(verdict, evidence=evidence, which=which, is_newton=is_newton)
+        result = run(eq, iterates, rule, callback, check=judge, method=name)
+    if callable(method) and eq.mixed and x0 is None and not (which or result.success):
+        return dataclasses.replace(result, message=result.message + _FROM_ZERO)
+    return result
+
+
+def rise(
+    A: Storage, b: Array, method: str, steps: Steps, rule: Rule, callback: Callback | None = None
+) -> Result:
+    """Run one of the paper's methods from 0, and check neither A nor the answer.
+
+    Sweeps and sliders make many runs on the paper's own problems, and show only their residuals.
+    """
+    eq = Equation(A.for_long_run(), b, Factorizer())
+    with np.errstate(all="ignore"):
+        iterates = METHODS[method](eq, np.zeros(A.n), steps)
+        return run(eq, iterates, rule, callback, check=lambda *_: Verdict(), method=method)
+
+
+def _has_one_solution(A: Storage, b: Array) -> bool:
+    return bool(b.min() >= 0) and np.array_equal(smallest_support(A, b), largest_support(A, b))
+
+
+def _from(x: Array, A: TensorLike, method: Any, steps: Steps, eq: Equation) -> Iterator[Iterate]:
+    return own(method, A, eq, x) if callable(method) else METHODS[method](eq, x, steps)
+
+
+def _from_above(
+    A: TensorLike,
+    method: Any,
+    steps: Steps,
+    eq: Equation,
+    witness: Array,
+    x0: Array | None,
+    evidence: Evidence,
+) -> Iterator[Iterate]:
+    """Descend to the largest solution. A start that the user gave gets the first attempt."""
+    top = start_above(eq, witness, evidence.support)
+    if callable(method):
+        ways = [Attempt(own(method, A, eq, top.x), stays_above=False)]
+    else:
+        ways = attempts(METHODS[method], steps, top, evidence.support)
+    if x0 is None:
+        return descend(top, ways, witness, evidence)
+    given = Attempt(_from(x0, A, method, steps, eq), stays_above=False)
+    ways = [given, ways[0]._replace(remark=_AFTER_X0), *ways[1:]]
+    return descend(eq.at(x0), ways, witness, evidence)
+
+
+def _on_smallest_support(A: Storage, method: str, steps: Steps, eq: Equation) -> Iterator[Iterate]:
+    support = smallest_support(A, eq.b)
+    if not support.any():
+        return iter([eq.at(np.zeros(A.n))])
+    iterates = METHODS[method](eq.on(support), np.zeros(support.sum()), steps)
+    return (widened(point, eq, support) for point in iterates)
 
 
 def _newton(
-    A: Storage, eq: Equation, witness: Array | None, which: str, x0: Array | None, rtol: float
+    A: Storage,
+    eq: Equation,
+    witness: Array | None,
+    which: str | None,
+    x0: Array | None,
+    rtol: float,
 ) -> Iterator[Iterate]:
     if witness is None:
-        if which == "smallest":
-            raise ValueError('which="smallest" needs a strong M-tensor, even with check=False.')
         return unguarded_newton(eq, np.ones(eq.A.n) if x0 is None else x0)
     support = smallest_support if which == "smallest" else largest_support
     return largest(A, eq, witness, support(A, eq.b), x0, rtol)
-
-
-def _own(eq: Equation, start: Array, iterates: Iterable[Any]) -> Iterator[Iterate]:
-    """Attach our residuals to a user's iterates."""
-    if not isinstance(iterates, Iterable) or isinstance(iterates, np.ndarray):
-        raise ValueError("Your method must yield its iterates, not return a value.")
-    yield eq.at(start)
-    for x in iterates:
-        if not np.isfinite(real_array(x, "An iterate")).all():
-            raise Halt(Status.DIVERGED, "The method yielded an iterate that is not finite.")
-        yield eq.at(as_vector(x, eq.A.n, "An iterate"))
-    raise Halt(Status.STALLED, "The method ended before the residual met the stopping rule.")
-
-
-def _method_name(method: Any) -> str:
-    if callable(method):
-        return str(getattr(method, "__name__", type(method).__name__))
-    names = ["newton", *_PAPER_METHODS]
-    if not isinstance(method, str) or method not in names:
-        raise ValueError(
-            f"Unknown method {method!r}. Choose from {', '.join(map(repr, names))}, "
-            "or pass a generator function."
-        )
-    return method
-
-
-def _step_length(alpha: Any) -> monotone.Alpha:
-    if callable(alpha):
-        return lambda k: positive_number(alpha(k), f"alpha({k})")
-    constant = positive_number(alpha, "alpha")
-    return lambda k: constant
-
-
-def _refuse_unused_options(method: Any, which: Any, alpha: Any, omega: float) -> None:
-    if not isinstance(which, str) or which not in ("largest", "smallest"):
-        raise ValueError(f'which must be "largest" or "smallest", not {which!r}.')
-    for option, is_set, users in (
-        ("which", which != "largest", ["newton"]),
-        ("alpha", callable(alpha) or alpha != 1, list(_PAPER_METHODS)),
-        ("omega", omega != 1, ["sor"]),
-    ):
-        if is_set and method not in users:
-            raise ValueError(
-                f"The method {_method_name(method)!r} cannot use {option}. "
-                f"Leave it out, or choose the method {' or '.join(map(repr, users))}."
-            )
-
-
-def _check_signs(b: Array, x0: Array | None, which: str) -> None:
-    if x0 is not None and x0.min() < 0:
-        raise ValueError(f"x0 must be nonnegative, but x0[{x0.argmin()}] = {x0.min():g}.")
-    if which == "smallest" and b.min() < 0:
-        raise ValueError(
-            f'b has negative entries (b[{b.argmin()}] = {b.min():g}), and which="smallest" needs '
-            'b ≥ 0: otherwise there may be no smallest solution. Use which="largest".'
-        )

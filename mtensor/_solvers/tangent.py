@@ -11,13 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.types import EPS, Array
-from .equation import Iterate
+from .equation import LEAST_NORMAL, Iterate
 
 #: Tolerances of Krylov solves. For b ≥ 0 the next Newton step mends what a rough one leaves.
 _ROUGH, _FINE = 1e-4, 1e-7
-_TINY = float(np.finfo(float).tiny)
 #: An old tangent at a double root sees a quarter of the error; at nested ones, less.
 SAFETY = 8.0
+_EVEN = 1e-3  # a step with an entry below this share of its largest is solved for a second time
+_CANCELLED = 1e-12  # what is left of 1 − 1 below this is taken for 0 before that second solve
+_TRIES = 5  # at a bound, before the matrix counts as no M-matrix
+_HEADROOM = 1.25  # a bound aims this far above what it has to exceed
 
 
 class Step(NamedTuple):
@@ -34,7 +37,7 @@ class Tangent:
 
     def __init__(self, point: Iterate) -> None:
         # A point's estimate holds the tangent before, which must not be kept alive.
-        self.eq, self.point = point.eq, point.but(error=None)
+        self.eq, self.point = point.eq, point.but(error=None, worst_error=None)
         self.K = self.eq.A.tangent(point.x)
         self.solve = self.eq.factorize(self.K)
 
@@ -42,16 +45,16 @@ class Tangent:
     def step(self) -> Step | None:
         """Newton's step, or None unless K is a nonsingular M-matrix."""
         eq, point = self.eq, self.point
-        # A trace of a load where b is 0 keeps a solution that decays clear of underflow.
+        # A trace of a load where there is none keeps a solution that decays clear of underflow.
         # That alters the equation: where it shows, `cutoff.py` has the last word.
-        load = (eq.b == 0) * point.floor
+        load = eq.unloaded * point.floor
         b, F = eq.b + load, point.F - load
         # Start at z = 1 or at z = 0, whichever is nearer.
         near = np.abs(F / point.dy).max() <= np.abs(b / point.dy).max()
         rhs = _beyond(-F, point.scale) if near else b
         z = near + self.solve(rhs, _FINE if eq.mixed else _ROUGH)
-        if not (even := z.min() > 1e-3 * max(z.max(), near)):  # its small entries need more digits
-            z[np.abs(z) < 1e-12 * near] = 0  # 1 − 1 has none left
+        if not (even := z.min() > _EVEN * max(z.max(), near)):  # small entries need more digits
+            z[np.abs(z) < _CANCELLED * near] = 0
             z += self.solve(_beyond(b - self.K @ z, self._size(z)), _FINE)
         elif not eq.mixed:
             return Step(z, 0 * z, z)  # K z = b ≥ 0 shows that K is an M-matrix
@@ -78,7 +81,10 @@ class Tangent:
         dy = self.point.dy
         margin, rows = 4 * self.eq.rounding * dy, np.maximum(dy, -self.point.F - self.eq.b)
         return exceeding(
-            g + _TINY * dy, lambda r: self.solve(r, rtol), lambda w: (self.K @ w, margin * w), rows
+            g + LEAST_NORMAL * dy,
+            lambda r: self.solve(r, rtol),
+            lambda w: (self.K @ w, margin * w),
+            rows,
         )
 
     def uncertainty(self, point: Iterate) -> Array:
@@ -111,8 +117,8 @@ def exceeding(
     A Krylov solve is accurate in norm only, so what it leaves in one row it may next leave in
     any. `rows` has their sizes.
     """
-    target = 1.25 * g
-    for _ in range(5):
+    target = _HEADROOM * g
+    for _ in range(_TRIES):
         w = solve(target)
         value, margin = product(w)
         if w.min() > 0 and (value - margin > g).all():

@@ -1,16 +1,30 @@
 """Run methods on one equation under the paper's stopping rule."""
 
+import dataclasses
+import warnings
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.types import TensorLike
+from .._base.types import Array, TensorLike
 from .._result import Result
 from .._solvers.solve import solve
 from .._tensors.inputs import as_storage, as_vector, require_finite
 
 TOLERANCE, CAP = 1e-8, 3000
+
+
+class _Start(NamedTuple):
+    place: str
+    x0: bytes = b""
+
+
+_ABOVE, _ZERO = _Start("above S"), _Start("at 0")
+_UNFAIR = (
+    "The runs of this race have different starts. As b has a negative entry, the built-in methods "
+    'start above S, but your own starts at 0. Pass which="largest" to start them all above.'
+)
 
 
 def paper_rule(A: TensorLike, b: TensorLike) -> dict[str, Any]:
@@ -35,7 +49,9 @@ def race(
 ) -> dict[str, Result]:
     """Solve one equation in several ways, under `paper_rule` unless `options` say otherwise.
 
-    `entrants` maps each label to its own options for `solve`.
+    `entrants` maps each label to its own options for `solve`. A tolerance that you give decides:
+    with an `rtol` and no `atol`, the paper's `atol` is dropped. If the runs do not all have the
+    same start, each message says where its own was.
 
     Examples
     --------
@@ -45,5 +61,34 @@ def race(
     >>> runs["fast"].nit < runs["slow"].nit / 5
     True
     """
-    shared = paper_rule(A, b) | options
-    return {label: solve(A, b, **{**shared, **own}) for label, own in entrants.items()}
+    rule = paper_rule(A, b)
+    given = {label: {**options, **own} for label, own in entrants.items()}
+    runs = {label: solve(A, b, **_completed(own, rule)) for label, own in given.items()}
+
+    vector = as_vector(b, len(next(iter(runs.values())).x), "b") if runs else np.zeros(0)
+    starts = {label: _start(own, vector) for label, own in given.items()}
+    if len(set(starts.values())) <= 1:
+        return runs
+    if (vector < 0).any() and {_ABOVE, _ZERO} <= set(starts.values()):
+        warnings.warn(_UNFAIR, stacklevel=2)
+    remark = "{} This run started {}, unlike another in its race."
+    return {
+        label: dataclasses.replace(run, message=remark.format(run.message, starts[label].place))
+        for label, run in runs.items()
+    }
+
+
+def _completed(given: dict[str, Any], rule: dict[str, Any]) -> dict[str, Any]:
+    """The two tolerances add up, so the paper's atol would overrule a small rtol."""
+    return rule | ({"atol": 0.0} if given.get("rtol") else {}) | given
+
+
+def _start(given: dict[str, Any], b: Array) -> _Start:
+    """Say where `solve` starts with these options."""
+    method, which = given.get("method", "newton"), given.get("which")
+    if (x0 := given.get("x0")) is not None:
+        x0 = as_vector(x0, len(b), "x0")
+        return _Start("at its x0", x0.tobytes()) if x0.any() or b.min() < 0 else _ZERO
+    if method == "newton" or which == "largest" or (b.min() < 0 and not callable(method)):
+        return _ABOVE
+    return _ZERO

@@ -13,7 +13,10 @@ import numpy as np
 from .. import problems
 from .._base.types import Array
 from .._base.validate import positive_number, whole_number
-from .._solvers.solve import solve
+from .._result import Result
+from .._solvers.driver import Callback, Rule
+from .._solvers.monotone import METHODS, Steps
+from .._solvers.solve import rise, solve
 from .._tensors import Storage
 from .._tensors.inputs import as_storage
 from ._checkpoint import Checkpoint, Draw
@@ -139,17 +142,23 @@ def _count_iterations(draw: Draw, problem: int, seed: int, rows: list[Setting]) 
 
 def _iterations(A: Storage, b: Array, row: Setting, rule: dict[str, Any]) -> int | None:
     """Return the iterations that the rule needs, or None if it is never met."""
-    options: dict[str, Any] = {"method": row.method, "alpha": row.alpha}
     if row.norm == "max":
-        result = solve(A, b, **options, **rule)
+        result = _run(A, b, row, rule)
         return result.nit if result.success else None
     # ‖F‖₂ ≤ √n max|F|, so a run to atol/√n passes the place where the 2-norm rule stops.
     path: list[Array] = []
-    tighter = rule | {"atol": rule["atol"] / math.sqrt(A.n)}
-    solve(A, b, **options, **tighter, callback=path.append)
+    _run(A, b, row, rule | {"atol": rule["atol"] / math.sqrt(A.n)}, path.append)
     contract = A.for_long_run().contract
     norms = (np.linalg.norm(contract(x) - b) for x in path)
     return next((k for k, norm in enumerate(norms, start=1) if norm <= rule["atol"]), None)
+
+
+def _run(
+    A: Storage, b: Array, row: Setting, rule: dict[str, Any], callback: Callback | None = None
+) -> Result:
+    if row.method in METHODS:
+        return rise(A, b, row.method, Steps(row.alpha), Rule(**rule), callback)
+    return solve(A, b, method=row.method, alpha=row.alpha, callback=callback, **rule)
 
 
 def _cell(row: Setting, n: int, seed: int, found: list[int | None]) -> Cell:

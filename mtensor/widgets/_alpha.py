@@ -7,7 +7,9 @@ from matplotlib.figure import Figure
 
 from .. import plots
 from .._result import Result
-from .._solvers.solve import solve
+from .._solvers.driver import Rule
+from .._solvers.monotone import Steps
+from .._solvers.solve import rise, solve
 from .._tensors.inputs import as_storage
 from .._theory.analysis import step_analysis
 from ..experiments import paper_rule
@@ -39,7 +41,9 @@ class _Instance:
         self.run = functools.lru_cache(200)(self._run)
 
     def _run(self, method: str, alpha: float) -> Result:
-        return solve(self.A, self.b, alpha=alpha, check=False, **METHODS[method], **self.rule)
+        options = METHODS[method]
+        steps = Steps(alpha, options.get("omega", 1.0))
+        return rise(self.A, self.b, options["method"], steps, Rule(**self.rule))
 
     def frame(self, method: str, ax: Any) -> None:
         """Draw the run at α = 1, in a frame about twice as long, with a key for `history`."""
