@@ -35,7 +35,7 @@ def test_iterates_rise_and_stay_in_S(method, rng, alpha, omega):
     options = {"omega": omega} if method == "sor" else {}
     T = reference.sparse(A) if rng.random() < 0.5 else A
     path = [x0, *iterates(T, b, x0, method=method, alpha=alpha, maxiter=40, **options)]
-    assert all(in_S(A, b, x) for x in path)
+    assert len(path) > 1 and all(in_S(A, b, x) for x in path)
     assert (np.diff(path, axis=0) >= -1e-14 * path[-1]).all()
 
 

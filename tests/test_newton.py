@@ -132,6 +132,7 @@ def test_a_zero_on_the_way_does_not_hide_that_there_is_no_solution():
     A[0, 1, 1] = A[1, 1, 2] = -1
     path = []
     mt.solve(A, [-1e-3, 1, 1], callback=path.append)
+    assert len(path) >= 3
     for x in path[:3]:  # aim b so that this step lands on 0, and the next ones below it
         assert mt.solve(A, [-(x[1] ** 2), 1, 1]).status == "infeasible"
 

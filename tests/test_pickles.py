@@ -13,7 +13,7 @@ def stored(name):
     return pickle.loads((Path(__file__).parent / "fixtures" / name).read_bytes())
 
 
-@pytest.mark.parametrize("release", ["d41c369", "c6fec19"])
+@pytest.mark.parametrize("release", ["d41c369", "c6fec19", "1395a57"])
 def test_the_later_releases_pickles_load_whole(release):
     everything = stored(f"release-{release}.pickle")  # of Example 2.2, and of a tensor of ones
     A, result, enclosure, refutation, certificate, rho, analysis = everything

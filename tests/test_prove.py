@@ -151,18 +151,24 @@ def test_a_product_that_underflows_on_its_way(b0, index, stored):
         assert_allclose(mt.solve(stored(A), b, method="jacobi").x, result.x, rtol=1e-12)
 
 
-@given(rng=reference.generators, sparse=st.booleans())
-def test_verdicts_hold_at_the_ends_of_the_range(rng, sparse):
+def test_verdicts_hold_at_the_ends_of_the_range():
+    verdicts = [verdict_at_the_ends(np.random.default_rng(k), sparse=k % 2) for k in range(60)]
+    assert verdicts.count(True) >= 20 and verdicts.count(False) >= 3
+
+
+def verdict_at_the_ends(rng, sparse):
     A, b, v = reference.random_equation(rng)
     feasible = reference.jacobi_from_above(A, b, v) is not None
     unit = 2.0 ** rng.integers(-450 // A.ndim, 450 // A.ndim, len(b))
     rows = 2.0 ** rng.integers(-550, 500, len(b))
     A, b = reference.rescaled(A, rows, unit), b * rows
     T = reference.sparse(A) if sparse else A
-    if mt.certify(T):
-        assert min(exact.contract(A, mt.certify(T).witness)) > 0
-        proof = mt.prove(T, b)
-        assert proof.exists is None or (proof.exists == feasible and exact.accepts(A, b, proof))
+    if not mt.certify(T):
+        return None
+    assert min(exact.contract(A, mt.certify(T).witness)) > 0
+    proof = mt.prove(T, b)
+    assert proof.exists is None or (proof.exists == feasible and exact.accepts(A, b, proof))
+    return proof.exists
 
 
 @pytest.mark.parametrize("size", [1e-290, 1e-60, 1e60, 1e290])

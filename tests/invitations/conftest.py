@@ -1,21 +1,18 @@
 """The fixture `tried`, and `@pytest.mark.trials(quick, campaign)`, which supplies a `seed`."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from pages import book
 
 from .reach import needed
-
-FOLDER = Path(__file__).parents[2] / "notebooks"
 
 
 def pytest_generate_tests(metafunc):
     if trials := metafunc.definition.get_closest_marker("trials"):
         quick, campaign = trials.args
         count = campaign if metafunc.config.getoption("campaign") else quick
-        metafunc.parametrize("seed", range(count))
+        metafunc.parametrize("seed", range(max(count, 1)))  # a test with none is dropped below
 
 
 def pytest_collection_modifyitems(config, items):
@@ -45,7 +42,7 @@ def tried(run_all, request):
     is_first_of_campaign = request.config.getoption("campaign") and seed == 0
 
     def tried(number, edits, shortcuts=None, *, whole=False):
-        path = FOLDER / f"{book_name(number)}.ipynb"
+        path = book.numbered(number)
         page = run_all(path, cells=())
         shipped = [cell.source for cell in page.cells]
         edited = {_edit(page, old, new) for old, new in edits.items()}
@@ -65,12 +62,6 @@ def tried(run_all, request):
         return page
 
     return tried
-
-
-def book_name(number):
-    """Return the name of a notebook of the book, and not of a reader's copy."""
-    [record] = (Path(__file__).parents[1] / "pictures").glob(f"{number}-*.txt")
-    return record.stem
 
 
 def _edit(page, old, new):
