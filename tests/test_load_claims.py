@@ -3,6 +3,7 @@
 import itertools
 import re
 
+import commented_files
 import numpy as np
 import pytest
 import reference
@@ -141,6 +142,88 @@ def test_the_advice_on_a_stated_shape(write):
 @pytest.mark.parametrize("body", ["-6\n4\n", "-6 4\n"])
 def test_a_note_that_contradicts_nothing(write, note, body):
     assert mt.load(write(f"# {note}\n{body}")).tolist() == [-6, 4]
+
+
+def test_ordinary_comments_titles_and_headers_raise_no_alarm(tmp_path):
+    assert {line for line, _, _ in commented_files.alarms(tmp_path)} == {
+        *("# shape (4, 4)", "shape (4, 4)"),  # above four lines of four, which may be that matrix
+        "# (2026, 3)",  # above five lines of three, which may be all that is left of 2026
+        *("a,b,c,n", "x,y,z,v"),  # with symmetric=True, above what may be hyperedges
+    }
+
+
+@pytest.mark.parametrize(
+    ("note", "body", "way_out"),
+    [
+        ("shape 2x2x2, 8 entries", SLICES, "reshape(2, 2, 2)"),
+        ("saved by run 7 with shape (2, 2, 2)", SLICES, "reshape(2, 2, 2)"),
+        ("shape (2, 2, 2), slices of shape (2, 2)", SLICES, "reshape(2, 2, 2)"),
+        ("shape (2, 2)", "1,5\n2,05\n3,5\n4,5\n", "reshape(2, 2)"),
+        ("shape (2, 2)", "1 2.5\n2 3.5\n", "reshape(2, 2)"),
+        ("shape 3x3x3, 4 entries", ENTRIES, "n=3"),
+        ("A sparse M-tensor of order 3, with shape (3, 3, 3)", ENTRIES, "n=3"),
+        ("shape (5, 1)", "1 2.5\n3 1.5\n2 0.5\n", "n=5"),
+        ("shape (2, 2, 2)", "1 -1.5\n0 -1\n", "truncated"),
+        ("shape (6, 4)", ENTRIES, "truncated"),
+        ("shape (3,)", "1.5\n2.5\n", "truncated"),
+    ],
+)
+def test_a_plain_contradiction_gets_the_advice_that_fits_it(write, note, body, way_out):
+    _, message = attempt(write(f"# {note}\n{body}"))
+    assert "states the shape" in message and way_out in message
+    assert sum(kind in message for kind in ("reshape", "pass n=", "truncated")) == 1
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        *("shape {t}", "shape {x}, 8 entries", "size {x}", "dims {s}", "shape {s} 64 bit"),
+        *("shape {c} in C order", "shape: {c}, row major", "stiffness tensor of shape {t}"),
+    ],
+)
+@pytest.mark.parametrize(("n", "m"), [(2, 3), (3, 3), (2, 4), (4, 3)])
+def test_a_tensor_saved_flat_under_its_shape_is_never_misread_in_silence(write, note, n, m):
+    A = np.random.default_rng(n).integers(1, 4, (n,) * m)
+    [note] = commented_files.notes(note, n, m, "")
+    for values, width in itertools.product((A, A + 0.5), (1, n, n ** (m - 1), n**m)):
+        assert attempt(write(f"# {note}\n{lines(values.reshape(-1, width), ' ')}"))[1], width
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("# shape (3, 3, 3)\n" + ENTRIES, {"n": 2}),
+        ("# shape (2, 2)\n1.5\n2.5\n3.5\n4.5\n", {"n": 4}),
+        ("# shape (4, 4)\n" + ENTRIES, {"layout": "coordinates"}),
+        ("# shape (4, 4)\n" + ENTRIES, {"index_base": 1}),
+        ("# shape (4, 4)\n" + ENTRIES, {"columns": (3,)}),
+        ("i,j,k,n\n1,1,1,4\n1,2,2,1\n2,2,2,5\n", {"columns": range(4)}),
+    ],
+)
+def test_an_argument_that_settles_a_question_ends_the_message(write, content, options):
+    assert attempt(write(content))[1] and not attempt(write(content), **options)[1]
+
+
+@pytest.mark.parametrize("options", [{}, {"columns": (0, 1, 2)}])
+@pytest.mark.parametrize("header", ["from,to,n", "Source,Target,k"])
+def test_three_edges_and_their_counts_are_no_matrix(write, header, options):
+    path = write(f"{header}\n1,1,4\n1,2,1\n2,2,5\n")
+    assert mt.load(path, **options).toarray().tolist() == [[4, 1], [0, 5]]
+
+
+@pytest.mark.parametrize("title", ["source target matrix", "# origin destination flows"])
+def test_a_matrix_under_a_title_about_edges(write, title):
+    assert_array_equal(mt.load(write(f"{title}\n1 0 0\n0 1 0\n0 0 1\n")), np.eye(3))
+
+
+def test_a_matrix_under_a_title_that_could_name_columns(write):
+    path = write("source target rates\n2 -1 0\n-1 2 -1\n0 -1 2\n")
+    assert mt.load(path).tolist() == [[2, -1, 0], [-1, 2, -1], [0, -1, 2]]
+
+
+def test_values_under_the_name_of_an_index(write):
+    _, message = attempt(path := write("i,j,n\n1,1,4\n1,2,1\n2,2,5\n"))
+    assert mt.load(path, **offers(message)[-1]).toarray().tolist() == [[4, 1], [0, 5]]
 
 
 def test_the_shape_of_the_table_itself(write):

@@ -194,6 +194,89 @@ def test_damage_is_reported_with_its_place(content, message, load):
         load(content)
 
 
+@pytest.mark.parametrize("above", ["", "# 1 2 3\n", "Run 7, n = 2\n\n", "b [1/s]\n"])
+@pytest.mark.parametrize(
+    "header",
+    ["i,j,k,value", '"","V1","V2"', "node 1,node 2,weight", "i1 i2 A", "b (kN)", "Example 2.2"],
+)
+def test_a_header_and_no_entries(load, above, header):
+    with pytest.raises(ValueError, match=r"has no entries.* line \d") as error:
+        load(f"{above}{header}\n\n")
+    assert "brackets" not in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "content", ["b = [-6 4]", "b\n{-6, 4}\nend", "a,1.5\nb,2.5", "x1 = 2\nx2 = 3", "north 1.5"]
+)
+def test_entries_among_other_text_are_not_called_missing(load, content):
+    with pytest.raises(ValueError, match=r"Line \d .* holds more than numbers"):
+        load(content)
+
+
+def fortran(rows, width, mark=""):
+    """Write as the format Fw.2 does."""
+    fields = ([f"{value:{width}.2f}" for value in row] for row in rows)
+    lines = (mark.join(k if len(k) == width else "*" * width for k in row) for row in fields)
+    return "\n".join(lines) + "\n"
+
+
+@pytest.mark.parametrize("above", ["", "# b\n", "b\n", "Results of run 7\n"])
+@pytest.mark.parametrize(("width", "mark"), [(6, ""), (8, " "), (12, ",")])
+@pytest.mark.parametrize("shape", [(3, 1), (2, 2), (3, 3)])
+def test_fields_that_overflowed_are_refused_wherever_they_stand(load, above, width, mark, shape):
+    size = np.prod(shape)
+    for places in [*range(size), slice(shape[1]), slice(2 * shape[1] % size or 1)]:
+        table = np.arange(size) + 1.5
+        table[places] = 1e20
+        with pytest.raises(ValueError, match=r"Line \d.*\*{6}.*Fortran"):
+            load(above + fortran(table.reshape(shape), width, mark))
+
+
+def test_a_field_that_overflowed_and_was_trimmed(load):
+    with pytest.warns(UserWarning, match="Line 1 .* skipped as a title. Fortran.*header=True"):
+        load("********\n1.5\n2.5\n")
+    for content in ("********\n1.5\n2.5\n", "********\n  1.5000\n  2.5000\n"):
+        assert load(content, header=True).tolist() == load(content, n=2).tolist() == [1.5, 2.5]
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["********\n* Load *\n********", "The load\n********", "b\n***", "*" * 60, "** load **"],
+)
+def test_stars_that_adorn_a_title(load, title):
+    assert load(f"{title}\n  1.5000\n  2.5000\n").tolist() == [1.5, 2.5]
+
+
+@pytest.mark.parametrize("first", ["1.#INF00", "-1.#IND", "1.#QNAN0", "-nan(ind)", "########"])
+def test_what_other_programs_write_for_no_number(tmp_path, first):
+    (path := tmp_path / "b.txt").write_text(f"{first}\n1.5\n2.5\n")
+    assert f"Line 1 ('{first[:4]}" in attempt(path)[1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "upper", "lower"),
+    [
+        ("real symmetric", "1 2 -1", "2 1 -1"),
+        ("integer symmetric", "1 2 -1", "2 1 -2"),
+        ("real hermitian", "1 2 -1", "2 1 -1"),
+        ("real skew-symmetric", "1 2 -1", "2 1 1"),
+        ("pattern symmetric", "1 2", "2 1"),
+    ],
+)
+def test_matrix_market_with_both_triangles(load, kind, upper, lower):
+    content = f"%%MatrixMarket matrix coordinate {kind}\n% note\n2 2 2\n{upper}\n{lower}\n"
+    with pytest.raises(ValueError, match=r'Line 4 .* mirror image of line 5 .*write "general"'):
+        load(content)
+    above, below = (float([*line.split(), 1][2]) for line in (upper, lower))
+    assert load(content.replace(kind.split()[1], "general")).tolist() == [[0, above], [below, 0]]
+
+
+def test_matrix_market_may_take_each_entry_from_either_triangle(load):
+    head = MARKET.replace("general", "symmetric") + "3 3 5\n"
+    matrix = load(head + "1 2 -1\n3 2 -1\n3 2 -1\n3 1 -3\n1 3 0\n")
+    assert matrix.tolist() == [[0, -1, -3], [-1, 0, -2], [-3, -2, 0]]
+
+
 def test_one_entry_and_none(load):
     assert load("2 2 5\n", "A.TNS").tolist() == [[0, 0], [0, 5]]
     assert load("sptensor\n2\n2 2\n1\n1 2 5\n").tolist() == [[0, 5], [0, 0]]

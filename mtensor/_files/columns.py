@@ -28,7 +28,7 @@ def arranged(table: Array, text: Text, mark: str, options: Options) -> tuple[Arr
     if (chosen := options.columns) is not None:
         if not chosen or len(set(chosen)) < len(chosen) or max(chosen) >= width:
             raise ValueError(f"columns must be distinct numbers from 0 to {width - 1}: {chosen}.")
-        is_list = names_entries(names) or _noted_order(text, len(chosen))
+        is_list = names_entries(names) or _names_edges(names) or _noted_order(text, len(chosen))
         return table[:, chosen], "coordinates" if is_list else ""
     if len(_modes(names)) == len(names) > 1 and not (
         header[-1] and (unnamed or is_index(table[:, -1]).all())
@@ -42,7 +42,9 @@ def arranged(table: Array, text: Text, mark: str, options: Options) -> tuple[Arr
         return table, "coordinates"
 
     is_pivot = (
-        len(names) == width > 2 and "".join(names[1:]).isdecimal() and not names[0].isdecimal()
+        len(names) == len(set(names)) == width > 2  # not the title "shape 3 3 3"
+        and "".join(names[1:]).isdecimal()
+        and not names[0].isdecimal()
     )
     if (
         is_pivot
@@ -61,6 +63,11 @@ def arranged(table: Array, text: Text, mark: str, options: Options) -> tuple[Arr
 def names_entries(names: list[str]) -> bool:
     """Tell whether a header is that of a coordinate list."""
     return len(_modes(names)) + sum(name in _VALUES for name in names) >= len(names) - 1 > 0
+
+
+def _names_edges(names: list[str]) -> bool:
+    """Tell whether a header is that of a graph's edges and their values, as from,to,n is."""
+    return bool(re.search(r"\b(from,to|source,target),(?!matrix|table)", ",".join(names)))
 
 
 def is_count(numbers: Any) -> bool:
@@ -112,10 +119,12 @@ def _by_names(table: Array, names: list[str], text: Text, skip: int) -> tuple[Ar
     if width == 1:
         return table, ""
     if indices > 1 and len(names) - indices < (1 if is_named else 2):
+        as_list = f" If the values stand last, pass columns=range({skip}, {width + skip})."
         raise ValueError(
             f"The header names the columns {names}, and the lines have {width + skip} "
             "numbers. Each index needs a full column, and so do the values. If each line is a "
             'hyperedge, add a column "weight", such as of 1s, and pass symmetric=True.'
+            + (as_list if is_named else "")
         )
     if is_named and (numbers := _numbering(names)):
         is_pivot = names[0].isdecimal() and "0" not in names  # or a list's first index is missing
@@ -125,7 +134,8 @@ def _by_names(table: Array, names: list[str], text: Text, skip: int) -> tuple[Ar
     noted = _noted_order(text, width)
     if noted != sorted(noted):
         raise _tie({"the order of the comment": noted, "the order of the file": range(width)}, skip)
-    if noted or (is_named and lines == 1):
+    is_of_edges = _names_edges(names) and is_index(table[:, :-1]).all()
+    if noted or (is_named and (lines == 1 or is_of_edges)):
         return table, "coordinates"
     return table, "either" if names_entries(names) else ""
 

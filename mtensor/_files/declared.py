@@ -5,6 +5,9 @@ import math
 import re
 from typing import Any
 
+import numpy as np
+
+from .._base.types import Array
 from . import assemble
 from .assemble import Options
 from .numbers import Numbers, Text, delimiter, first_lines, words
@@ -81,14 +84,34 @@ def matrix_market(text: Text, options: Options) -> Any:
     if 0 in (rows, columns) or (symmetry != "general" and rows != columns):
         raise ValueError(f"A {symmetry} matrix cannot have the shape {rows, columns}.")
     numbers = Numbers(text, " ", options)
-    _require_whole(text, len(numbers.table(width)), count, options)
+    table = numbers.table(width)
+    _require_whole(text, len(table), count, options)
     head = f"%%MatrixMarket matrix {layout} {field} {symmetry}\n" + "%\n" * (text.first - 3)
     clean = f"{head}{' '.join(map(str, sizes))}\n{numbers.plain}\n"  # with the same line numbers
     try:
         matrix = scipy.io.mmread(io.BytesIO(clean.encode()), spmatrix=False)
     except (ValueError, OverflowError) as error:
         raise ValueError(f"SciPy cannot read this Matrix Market file. {error}") from None
+    if layout == "coordinate" and symmetry != "general":
+        _require_one_triangle(table, symmetry, numbers)
     return assemble.stored(matrix, options)
+
+
+def _require_one_triangle(table: Array, symmetry: str, numbers: Numbers) -> None:
+    """Refuse an entry that is listed with its mirror image, for SciPy would add the two."""
+    i, j = table[:, :2].T
+    is_nonzero = table[:, 2:].all(axis=1)  # a pattern has no values
+    above, below = (np.flatnonzero(side & is_nonzero) for side in (i < j, i > j))
+    if not (len(above) and len(below)):  # as is usual: the search below must sort
+        return
+    places = np.minimum(i, j) + 1j * np.maximum(i, j)
+    for one in above[np.isin(places[above], places[below])]:
+        other = below[places[below] == places[one]][0]
+        raise ValueError(
+            f"{numbers.place(one)} is the mirror image of {numbers.place(other).lower()}, but a "
+            f"{symmetry} Matrix Market file lists only one of the two. If this one lists the "
+            f'whole matrix, write "general" for "{symmetry}" in its banner.'
+        )
 
 
 def require_octave_matrix(whole: str, options: Options) -> None:

@@ -5,23 +5,36 @@ from typing import Any
 
 from .assemble import Options
 from .columns import is_count
-from .numbers import FILLED, Text, cells, delimiter, first_lines, is_number, words
+from .numbers import (
+    FILLED,
+    OVERFLOW,
+    Text,
+    cells,
+    delimiter,
+    first_lines,
+    is_number,
+    uncommented,
+    words,
+)
 from .ties import Tie
 
+_WIDEST_FIELD = 26  # characters, for a sign, 17 digits, an exponent and some padding
 _DATE = r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}"
+_SIZES = r"(?i:(?:shape|size|dim|dimension)s?(?:\(\w+\))?[ :=]+[\[(]?\d.*)"
 _CAPTION = re.compile(  # numbers that belong in a title: 2026, 3 x 3, n = 2, b [1/s], case 2
+    rf"^\W*(?:{_SIZES}|(?:version|tol|tolerance)[ :]+\S+$)|"
     rf"{_DATE}|\b(?:19|20)\d\d\b(?![.,]\d)|\d+(?: ?[x×] ?\d+)+|^\W*\w+ *=.*|\b1/[a-zA-Z]|"
     r"^\W*(?!(?i:about|approx|around|circa|minus|roughly|sqrt|exp\b|log\b))"
     r"(?:(?:[A-Z][a-z]{2,}|example|problem) +[\d#(].*|[a-z]{3,} +\d+$|[^\W\d]\w* +[\[(].*)"
 )
 _VALUE = re.compile(  # a number, or a word for one
-    r"(?i)(?<![\w.])\.?\d|^[-+]?(?:pi|π|∞|true|false|null|none|missing|<na>|[-–—?.]{1,6})$"
+    r"(?i)(?<![\w.])\.?\d|^[-+]?(?:pi|π|∞|nan\(\w*\)|true|false|null|none|missing|<na>|[-–—?.]{1,6})$"
 )
 
 
 def is_data(line: str) -> bool:
     """Tell a line of data, even a spoilt one, from a title or a header."""
-    if re.fullmatch(rf'[\s",;]*(?:{_DATE})[\s",;]*', line):
+    if re.fullmatch(rf'[\s",;]*(?:{_DATE})[\s",;]*|[\s"]*{_SIZES}', line):
         return False
     found = words(line)
     if len(found) == 1:
@@ -29,6 +42,33 @@ def is_data(line: str) -> bool:
     numeric = [is_number(word) for word in found]
     by_cells = len(found) == 2 and numeric[0] and bool(re.search(r"\S\s*[,;\t]\s*\S", line))
     return 2 * sum(numeric) > len(found) or all(numeric[:2]) or by_cells
+
+
+def require_no_overflow(text: Text, options: Options) -> None:
+    """Refuse a row that was taken for a title since Fortran wrote a number in it as ********.
+
+    Such a field has the width of those below it. Stars may also frame or underline a title.
+    """
+    line, row = text.header.rstrip(), text.top.rstrip()
+    if "*" not in line or re.search(r"[^-+*\d\s.,;eE]", line) or _is_settled(text, options):
+        return
+    above = [k.strip() for k in FILLED.findall(uncommented(text.head))]
+    titles = [k for k in above if re.search(r"[^\W\d]{2}|^[^\W\d]", k)]
+    if titles and (above[0] == line.strip() or len(titles[-1]) == len(line)):
+        return
+    place = f"Line {text.above} ({line[:60]!r})"
+    way_out = f"{OVERFLOW} If the line is a title, pass header=True."
+    if len(line) == len(row):
+        raise ValueError(f"{place} is not made of numbers. {way_out}")
+    fields = words(line)  # their padding may have been trimmed
+    if not titles and len(fields) == len(words(row)) and len(fields[0]) <= _WIDEST_FIELD:
+        options.doubts.add(f"{place} was skipped as a title. {way_out}")
+
+
+def _is_settled(text: Text, options: Options) -> bool:
+    """Tell whether the caller has said that the line above the numbers is none of them."""
+    is_column = len(words(text.top)) == 1
+    return bool(options.header) or (is_column and options.n == len(FILLED.findall(text.body)))
 
 
 def doubt_title(text: Text, array: Any, options: Options) -> None:

@@ -17,7 +17,10 @@ import numpy as np
 from .._base.types import Array
 from .assemble import Options
 
-_COMMENT = re.compile(r"(?m)(?:^[ \t\"]*%|\"?#(?![A-Z/0]+[!?]|N/A|##+$)).*")  # not #DIV/0!
+OVERFLOW = "Fortran writes stars for a number too wide for its field: save it in a wider format."
+_COMMENT = re.compile(  # not a spreadsheet's #DIV/0!, nor the 1.#INF of older C on Windows
+    r"(?m)(?:^[ \t\"]*%|\"?#(?![A-Z/0]+[!?]|N/A|##+$|(?<=1\.#)(?:IN[FD]|[QS]NAN))).*"
+)
 _NUMBER = re.compile(r"(?i)[-+]?(?:[\d.,]*\d[\d.,]*(?:e[-+]?\d+)?|nan|inf(?:inity)?)")
 _PLAIN = re.compile(r"(?ai)[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?")  # as NumPy reads them
 FILLED = re.compile(r'(?m)^[ \t,;"|]*[^ \t,;"|\n].*')  # a line with more than separators
@@ -210,7 +213,8 @@ class Numbers:
     def _require_numbers(self) -> None:
         for word in re.finditer(r"\S+", self.plain):
             if not (_PLAIN.fullmatch(word[0]) and math.isfinite(float(word[0]))):
+                usual = "Write it as one, or save the file without notes and names of rows."
                 raise ValueError(
-                    f"{self._line(word)}: {word[0][:30]!r} is not a finite number. Write it as "
-                    "one, or save the file without notes and names of rows."
+                    f"{self._line(word)}: {word[0][:30]!r} is not a finite number. "
+                    + (f"{usual} {OVERFLOW}" if "**" in word[0] else usual)
                 )

@@ -21,6 +21,7 @@ from .ties import Tie, Ways, advice, readings
 
 def read(text: Text, options: Options) -> Any:
     """Return the usual reading, and warn of the others."""
+    header.require_no_overflow(text, options)
     found = readings(partial(_read, text), options)
     # A list with an M-tensor's signs, and not only on its diagonal, is no coincidence.
     if not text.is_octave:

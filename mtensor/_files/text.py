@@ -9,6 +9,10 @@ from .header import is_data
 from .numbers import FILLED, Text, decode, uncommented
 
 _OCTAVE = re.compile(r"(?:#.*\n|\s)*?# name: .*\n# type: |# Created by Octave")
+_BRACKETED = re.compile(r"""(?m)^.*?[\[({]\s*["']?[-+]?\.?\d(?!/).*""")  # not the unit [1/s]
+_NAMED = re.compile(  # a number beside a name, but not the header "node 1,node 2" or "Example 2.2"
+    r"""(?m)^(?![A-Z][a-z]{2,} [\d.]+$)(?:.*?[,;:=|\t] *|\S+ +(?!\d+[,;"\t]))?["']?[-+]?\.?\d.*"""
+)
 
 
 def read(data: bytes, options: Options) -> Any:
@@ -39,10 +43,15 @@ def _cut(whole: str, is_octave: bool) -> Text:
             head, body = "\n".join(whole.split("\n", first - 1)[:-1]), plain[line.start() :]
             return Text(head, header, number(top), body, first, gap and number(gap), is_octave)
         header, top = line[0], line.end()
-    if opening := FILLED.search(plain):
+    if spoilt := _BRACKETED.search(plain) or _NAMED.search(plain, top - len(header)):
         raise ValueError(
-            f"The file has no lines of numbers. Line {number(opening.start())} "
-            f"({opening[0][:60]!r}) holds more than numbers and separators. Save them without "
+            f"The file has no lines of numbers. Line {number(spoilt.start())} "
+            f"({spoilt[0][:60]!r}) holds more than numbers and separators. Save them without "
             "brackets, wrappers such as np.float64(…) or names of rows, as numpy.savetxt does."
+        )
+    if header:
+        raise ValueError(
+            "The file has no entries: no lines of numbers follow the title or header in line "
+            f"{number(top)} ({header[:60]!r}). Was it saved before it was filled, or truncated?"
         )
     raise ValueError("The file has no lines of numbers: it is empty, or all comments.")
