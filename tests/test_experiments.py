@@ -29,7 +29,9 @@ SMALL = [Setting("s-meqm", 1.5), Setting("a-newton")], [4, 6], 3
 def test_fresh_draws_match_the_papers_tables():
     settings = [Setting("s-meqm", a) for a in (0.5, 1, 1.9)]
     settings += [Setting("a-newton", a) for a in (0.5, 1)]
-    for cell in sweep(settings, [10, 20], draws=30, seed=1):
+    cells = sweep(settings, [10, 20], draws=30, seed=1)
+    assert len(cells) == 10
+    for cell in cells:
         allowed = 0.10 if cell.method == "s-meqm" else 0.25
         assert cell.mean == pytest.approx(paper_tables()[cell[:2] + cell[3:4]], rel=allowed), cell
 
@@ -58,13 +60,16 @@ def test_at_alpha_2_every_small_run_diverges_before_the_cap():
 def test_the_printed_reading_is_the_packages_method():
     readings = stored_readings()
     assert len(readings) == 8 * 50 and {cell["draws"] for cell in readings.values()} == {100}
-    for cell in (cell for cell in stored_tables() if cell.method == "a-newton"):
+    cells = [cell for cell in stored_tables() if cell.method == "a-newton"]
+    assert {cell.norm for cell in cells} == {"max", "2"}
+    for cell in cells:
         stored = readings["as printed" if cell.norm == "max" else "2-norm", cell.alpha, cell.n]
         assert (stored["mean"], stored["stderr"]) == pytest.approx(cell[6:8], abs=0.05)
 
 
 def test_the_stored_readings_recompute():
     draws, stored = [count_readings(10, k, [0.5]) for k in range(100)], stored_readings()
+    assert len(draws[0]) == 8
     for key in draws[0]:
         mean = np.mean([draw[key] for draw in draws])
         assert mean == pytest.approx(stored[*key, 10]["mean"], abs=0.05)
@@ -153,7 +158,8 @@ def test_the_times_cover_the_shared_cells():
     assert (paper_times()["s-meqm", 2, 50], paper_times()["a-newton", 0.1, 10]) == (21.384, 0.0455)
     times = stored_times()
     assert set(times) == {key for key in paper_tables() if 0.5 <= key[1] <= 1}
-    for cell in sweep([Setting("s-meqm"), Setting("a-newton")], [10], draws=20):
+    plain, corrected = sweep([Setting("s-meqm"), Setting("a-newton")], [10], draws=20)
+    for cell in (plain, corrected):
         assert times[cell.method, 1, 10]["nit"] == pytest.approx(cell.mean, abs=0.1)
 
 
