@@ -9,6 +9,7 @@ import pytest
 DOCS = Path(__file__).parents[1] / "docs"
 INDEX = (DOCS / "paper.md").read_text(encoding="utf-8")
 ROWS = re.findall(r"^\| (.+?) \| .+ \| \[Notebook (\d+)\]\((\S+?)#(\S+)\) \|$", INDEX, re.MULTILINE)
+COVERAGE = "## Which theorem covers which problem"
 IN_THE_PAPER = {
     "Example": "1.1 1.2 2.1 2.2",
     "Theorem": "2.1 2.2 2.4 3.1 3.2 3.3 3.4 4.2",
@@ -36,7 +37,7 @@ def anchors(path):
 def test_the_index_is_complete():
     listed = set().union(*(items(row[0]) for row in ROWS))
     assert listed == {(kind, n) for kind, numbers in IN_THE_PAPER.items() for n in numbers.split()}
-    assert len(ROWS) == INDEX.count(".ipynb")
+    assert len(ROWS) == INDEX.partition(COVERAGE)[0].count(".ipynb")
 
 
 @pytest.mark.parametrize(("item", "number", "path", "anchor"), ROWS, ids=[row[0] for row in ROWS])
@@ -46,10 +47,31 @@ def test_a_link_leads_to_its_item(item, number, path, anchor):
     assert items(item) <= items(heading) or "four problems" in heading
 
 
-def test_the_differences_link_to_real_sections():
-    text = (DOCS / "differences.md").read_text(encoding="utf-8")
-    links = re.findall(r"\((\S+\.ipynb)#(\S+)\)", text)
+@pytest.mark.parametrize("name", ["differences.md", "paper.md"])
+def test_links_lead_to_real_sections(name):
+    text = (DOCS / name).read_text(encoding="utf-8")
+    links = re.findall(r"\((\S+\.ipynb)#([^\s)]+)\)", text)
     assert links and all(anchor in anchors(DOCS / path) for path, anchor in links)
+
+
+def saved_table(number, heading):
+    """Return the rows of the table with this heading in a notebook's saved output, by problem."""
+    [path] = DOCS.parent.glob(f"notebooks/{number}-*[a-z].ipynb")
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    outputs = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
+    texts = ["".join(data.get("text/plain", "")) for data in outputs]
+    text = next(text for text in texts if heading in text.partition("\n")[0])
+    return {int(k): row.split() for k, row in re.findall(r"Problem (\d) +(.+)", text)}
+
+
+def test_the_table_of_theorems_has_the_notebooks_figures():
+    rows = re.findall(r"^\| \[.+?\|(.+)\|$", INDEX.partition(COVERAGE)[2], re.MULTILINE)
+    box, spread, averages, local = (row.replace("|", " ").split() for row in rows)
+    limits, reaches = saved_table(15, "locally best α"), saved_table(17, "n = 50")
+    assert box == [limits[k][1] for k in (1, 2, 3, 4)]
+    assert local == [limits[k][2] for k in (1, 2, 3, 4)]
+    assert spread == [reaches.get(k, ["none"])[0] for k in (1, 2, 3, 4)]
+    assert averages == ["none", "none", "1.950", "none"]  # as test_averages.py finds
 
 
 def test_the_first_notebook_maps_all_the_others():
