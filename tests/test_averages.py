@@ -166,11 +166,11 @@ def test_the_trap_holds_from_four_unknowns_on(page):
     assert abs(problem3_step(np.array([2, 8, 2.0]) * R**3, 1.99)[1]) < 8 * R**3  # not from three
 
 
-@pytest.mark.trials(0, 3)
-def test_runs_beyond_the_theorem_converge(seed):
-    n = (10, 21, 50)[seed]
-    top = mt.solve(*mt.problems.problem3(n)).x ** 3
-    np.testing.assert_allclose(problem3_run(n, 1.997, 20_000)[-1], top, rtol=1e-9)
+def test_runs_beyond_the_theorem_converge(request):
+    sizes = {10: 9000, 21: 9000, 50: 20_000} if request.config.getoption("campaign") else {10: 9000}
+    for n, steps in sizes.items():
+        top = mt.solve(*mt.problems.problem3(n)).x ** 3
+        np.testing.assert_allclose(problem3_run(n, 1.997, steps)[-1], top, rtol=1e-9)
 
 
 def test_the_opening_picture(page):

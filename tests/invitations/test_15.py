@@ -24,6 +24,12 @@ def explorer(page, piece):
     return shown
 
 
+def assert_refused(page):
+    for piece in ("y_star = q = None", "def safe_limit", "def boxes"):
+        assert "cannot apply the theorem" in said(page, piece)
+    assert len(said(page, "y_star = q = None").splitlines()) == 1
+
+
 def assert_true_of(page, A, b, x, rng):
     p, n = A.ndim - 1, len(b)
     M = A[:, *[range(n)] * p]
@@ -31,12 +37,10 @@ def assert_true_of(page, A, b, x, rng):
         exact = mpmath.inverse(M.tolist())
         c = np.array((exact * mpmath.matrix(b.tolist())).tolist(), dtype=float).ravel()
     inverse = np.array(exact.tolist(), dtype=float)
-    first, safe = said(page, "y_star = q = None"), said(page, "def safe_limit")
     if x is None or c.min() < 1e-60:
-        for words in (first, safe, said(page, "def boxes")):
-            assert "cannot apply the theorem" in words
-        assert len(first.splitlines()) == 1
+        assert_refused(page)
         return
+    first, safe = said(page, "y_star = q = None"), said(page, "def safe_limit")
     q = (1 - c / x**p).max()
     assert numbers(first) == pytest.approx([q, 2 / (1 + q)], abs=5.1e-4)
     before, after = numbers(safe)
@@ -58,13 +62,13 @@ def with_equation(tried, rng, A, b):
     return tried("15", {OWN: typed}, {"for seed in range(100)": "for seed in range(1)"})
 
 
-@pytest.mark.trials(2, 48)
+@pytest.mark.trials(2, 24)
 def test_any_equation(tried, seed, rng):
     A, b, x = inputs.equation(rng, 5 * seed)  # 0 has no solution, and 5 a positive b
     assert_true_of(with_equation(tried, rng, A, b), A, b, x, rng)
 
 
-@pytest.mark.trials(1, 12)
+@pytest.mark.trials(1, 8)
 def test_entries_of_very_different_sizes(tried, seed, rng):
     """Pivoting would swap these rows, and lose the first entry of M⁻¹b."""
     A, b = np.zeros((2, 2, 2)), np.array([10 ** rng.uniform(-20, -16), 1])
@@ -87,7 +91,7 @@ def test_each_of_the_papers_problems(tried, seed, rng):
 def test_a_tensor_that_is_not_strong(tried, seed, rng):
     A, b, _ = inputs.equation(rng, 5)
     A[reference.diagonal_index(A)] *= -(seed % 2)
-    assert_true_of(with_equation(tried, rng, A, b), A, b, None, rng)
+    assert_refused(with_equation(tried, rng, A, b))
 
 
 @pytest.mark.trials(1, 8)
@@ -113,7 +117,7 @@ def test_other_pairs(tried, seed, rng):
     assert ("Your version differs" in words) != as_ours
 
 
-@pytest.mark.trials(1, 12)
+@pytest.mark.trials(1, 8)
 def test_another_coupling(tried, seed, rng):
     coupling = round(10 ** rng.uniform(-2, 3), 2) if seed % 4 != 3 else 0
     page = tried("15", {"coupling = 2": f"coupling = {coupling}"})

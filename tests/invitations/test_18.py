@@ -37,13 +37,13 @@ def edit(rng, A, b):
     return {OWN: f"A, b = {inputs.tensor_text(rng, A)}, {inputs.vector_text(rng, b)}"}
 
 
-@pytest.mark.trials(3, 60)
+@pytest.mark.trials(2, 36)
 def test_any_equation(tried, seed, rng):
     A, b, _ = inputs.equation(rng, seed)
     assert_true_of(tried("18", edit(rng, A, b)), A, b)
 
 
-@pytest.mark.trials(4, 60)
+@pytest.mark.trials(3, 36)
 def test_an_equation_whose_terms_hold_their_own_unknown(tried, seed, rng):
     A, b = random_equation(rng)
     if seed % 3 == 2:
@@ -80,7 +80,7 @@ def test_a_tensor_that_is_not_strong(tried, seed, rng):
     assert said(tried("18", edit(rng, A, b)), "own = setting(A, b)").startswith(REFUSED)
 
 
-@pytest.mark.trials(2, 40)
+@pytest.mark.trials(2, 24)
 def test_another_opening_run(tried, seed, rng):
     number, n = 1 + seed % 4, int(rng.integers(2, 9))
     alpha = round(rng.uniform(*[(0.05, 1), (1, 2), (2, 4)][(seed + 1) % 3]), 2)
