@@ -241,6 +241,47 @@ def test_a_closed_explorer_lets_go_of_its_controls():
     assert old() is None
 
 
+def test_the_documented_step_gives_the_live_picture_as_an_exact_png():
+    explorer = widgets.Explorer(two_panels, slope=widgets.slider("slope", 1, 1, 2, 1))
+    explorer.controls["slope"].value = 2
+    explorer.figure().savefig(buffer := io.BytesIO(), format="png", dpi=200)
+    png, live = decoded(buffer.getvalue()), decoded(explorer.image.value)
+    assert buffer.getvalue().startswith(b"\x89PNG") and png.shape == live.shape
+    assert (png == plots._picture.pixels(two_panels(2))[..., :3]).all()
+
+
+def test_a_control_needs_no_view():
+    explorer = widgets.Explorer(two_panels, slope=ipywidgets.ValueWidget(value=1))
+    assert_same_as_fresh(explorer, [("slope", 2)])
+    assert not explorer.children[0].children  # the browser would show an error in its place
+
+
+def test_an_explorer_moves_where_no_thread_can_start(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    explorer = widgets.Explorer(two_panels, slope=widgets.slider("slope", 1, 1, 2, 1))
+    assert_same_as_fresh(explorer, [("slope", 2)])
+
+
+def test_a_closed_explorer_shows_as_a_plain_picture(monkeypatch):
+    shown = []
+    monkeypatch.setattr(widgets._explorer, "display", lambda *data, **_: shown.extend(data))
+    explorer = widgets.Explorer(two_panels, slope=widgets.slider("slope", 1, 1, 2, 1))
+    explorer.close()
+    explorer._ipython_display_()
+    assert shown == [two_panels(1)._repr_mimebundle_()[0]]
+
+
+def test_closing_widgets_takes_no_rules_from_other_explorers():
+    old, other = (widgets.Explorer(lambda: two_panels(1)) for _ in range(2))
+    old.close()
+    assert all(part.comm for part in other.children)
+    other.children[-1].close()  # as Widget.close_all() does
+    assert all(part.comm for part in widgets.Explorer(lambda: two_panels(1)).children)
+
+
 def test_the_moving_layer_cannot_add_axes():
     with pytest.raises(ValueError, match="cannot add axes"):
         widgets.Explorer.layered(lambda: two_panels(1), lambda figure: figure.add_subplot())
@@ -364,6 +405,8 @@ def test_a_control_must_be_a_widget_with_a_value(control):
     [
         ((1.5, 0.1, 2.3, 0.01), "1.50"),
         ((0.25, 0, 1, 0.125), "0.250"),
+        ((0.15, 0.05, 1, 0.1), "0.15"),
+        ((0, -np.pi, np.pi, 0.01), "0.00"),
         ((40, 0, 100, 10.0), "40"),
         ((0.3, 0, 1, 0.1 + 0.2), "0.3"),
         ((-5.13e-11, -1.5e-10, 0, 1e-13), "-5.130e-11"),

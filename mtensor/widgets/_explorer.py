@@ -5,7 +5,7 @@ import functools
 import html
 import inspect
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any
 
@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from ..plots import _picture
 from ._layers import Stage, add_layer
-from ._page import HINT, RULES
+from ._page import HINT, shared
 from ._pyplot import figure_from
 
 _STYLE = {"description_width": "70px"}
@@ -30,7 +30,9 @@ def slider(label: str, value: float, low: float, high: float, step: float) -> An
         return ipywidgets.IntSlider(**options)
     # The powers of ten of the first and the last digit that the slider can change.
     first = Decimal(f"{max(-low, high, step):g}").adjusted()
-    last = int(Decimal(f"{step:g}").normalize().as_tuple().exponent)
+    last, offset = (int(Decimal(f"{x:g}").normalize().as_tuple().exponent) for x in (step, low))
+    if low and last - 2 <= offset < last:  # as for 0.05, 0.15, 0.25, …
+        last = offset
     readout = f".{max(-last, 0)}f" if -5 < first < 6 else f".{first - last}e"
     return ipywidgets.FloatSlider(**options, readout_format=readout)
 
@@ -57,8 +59,8 @@ class Explorer(ipywidgets.VBox):
     controls : dict
         The controls, by the name of the argument that each one sets.
     image, error : widgets
-        The picture, as JPEG, and the message that replaces it if drawing fails. For an exact
-        picture, save `figure()`.
+        The picture, as JPEG, and the message that replaces it if drawing fails. For a PNG,
+        call ``explorer.figure().savefig("picture.png", dpi=200)``.
 
     Examples
     --------
@@ -70,6 +72,7 @@ class Explorer(ipywidgets.VBox):
 
     def __init__(self, draw: Callable[..., object], **controls: Any) -> None:
         self.controls: dict[str, Any] = {}  # `close` runs on a refused explorer too
+        self._parts: list[Any] = []
         super().__init__()
         for name, control in controls.items():
             if not (isinstance(control, ipywidgets.Widget) and control.has_trait("value")):
@@ -82,9 +85,11 @@ class Explorer(ipywidgets.VBox):
         self.image = ipywidgets.Image(format="jpeg", layout=layout)
         self.error = ipywidgets.HTML()
         self._show()
-        panel = ipywidgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
-        self._unseen = ipywidgets.HTML(RULES, layout={"height": "0", "overflow": "hidden"})
-        self.children = panel, self.error, self.image, self._unseen
+        shown = [c for c in controls.values() if isinstance(c, ipywidgets.DOMWidget)]
+        panel = ipywidgets.HBox(shown, layout={"flex_flow": "row wrap"})
+        self._unseen = ipywidgets.HTML(layout={"height": "0", "overflow": "hidden"})
+        self._parts = [panel, self.error, self.image, self._unseen]
+        self.children = *self._parts, shared()
         self.add_class("mtensor-explorer")
         for control in controls.values():
             control.observe(self._redraw, "value")
@@ -130,7 +135,7 @@ class Explorer(ipywidgets.VBox):
         for control in self.controls.values():
             with contextlib.suppress(KeyError, ValueError):  # let go of already
                 control.unobserve(self._redraw, "value")
-        for part in self.children:
+        for part in self._parts:
             part.close()
         super().close()
 
@@ -146,33 +151,46 @@ class Explorer(ipywidgets.VBox):
         self.image.value = _picture.encoded(pixels, self.image.format)
 
     def _redraw(self, change: Any) -> None:
-        # A quick move sends no sign. It goes on the control, so that any other explorer that
-        # shares the control, and is waiting its turn, fades too.
-        sign = threading.Timer(_PATIENCE, change.owner.add_class, ["mtensor-busy"])
-        sign.start()
-        try:
-            self._show()
-            self.error.value = ""
-        except BaseException as error:  # Jupyter would hide it in the log
-            text = html.escape(f"{type(error).__name__}: {error}")
-            self.error.value = f'<pre style="color:#b00020">{text}</pre>'
-            if not isinstance(error, Exception):  # an interrupt must still stop the reader's loop
-                raise
-        finally:
-            self.image.layout.visibility = "hidden" if self.error.value else "visible"
-            sign.cancel()
-            sign.join()
-            change.owner.remove_class("mtensor-busy")
+        # The sign goes on the control, so that any other explorer that shares the control, and is
+        # waiting its turn, fades too. A control with no view cannot carry it.
+        bearer = change.owner if isinstance(change.owner, ipywidgets.DOMWidget) else self.image
+        with _sign_if_slow(bearer):
+            try:
+                self._show()
+                self.error.value = ""
+            except BaseException as error:  # Jupyter would hide it in the log
+                text = html.escape(f"{type(error).__name__}: {error}")
+                self.error.value = f'<pre style="color:#b00020">{text}</pre>'
+                if not isinstance(error, Exception):  # an interrupt must stop the reader's loop
+                    raise
+            finally:
+                self.image.layout.visibility = "hidden" if self.error.value else "visible"
 
     def _ipython_display_(self) -> None:
         data, metadata = _picture.bundle(self.figure())
-        # For screen readers: an image widget has no alt text, and fails to show with a tooltip.
-        alt = html.escape(metadata["image/png"]["alt"])
-        self._unseen.value = f"{RULES}The picture, before any move: {alt}"
-        view = self._repr_mimebundle_()
-        del view["text/plain"]
-        display(view, HINT, raw=True)
+        if self.comm is not None:  # a closed explorer is only a picture
+            # For screen readers: an image widget has no alt text, and fails to show with a tooltip.
+            alt = html.escape(metadata["image/png"]["alt"])
+            self._unseen.value = f"The picture, before any move: {alt}"
+            view = self._repr_mimebundle_()
+            del view["text/plain"]
+            display(view, HINT, raw=True)
         display(data, metadata=metadata, raw=True)
+
+
+@contextlib.contextmanager
+def _sign_if_slow(widget: Any) -> Iterator[None]:
+    """Mark a widget as busy, once the work has taken long. Quick work sends no message."""
+    timer = threading.Timer(_PATIENCE, widget.add_class, ["mtensor-busy"])
+    with contextlib.suppress(RuntimeError):  # where no thread can start, there is no sign
+        timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+        if timer.is_alive():
+            timer.join()
+        widget.remove_class("mtensor-busy")
 
 
 class _Layered:

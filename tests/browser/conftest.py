@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.lab import ROOT, environment, new_page, serve
+from benchmarks.lab import ROOT, choose, environment, new_page, open_notebook, serve, write_notebook
 
 expect.set_options(timeout=90_000)
 
@@ -33,3 +33,17 @@ def lab(home):
 def page():
     with new_page() as page:
         yield page
+
+
+@pytest.fixture
+def run(home, lab, page):
+    """Run these cells, and return their output areas."""
+
+    def run(*cells):
+        write_notebook(home / "mine.ipynb", *cells, "'finished'.upper()")
+        open_notebook(page, lab, "mine.ipynb")
+        choose(page, "Run", "Run All Cells")
+        expect(page.locator(".jp-OutputArea-output", has_text="FINISHED")).to_be_attached()
+        return page.locator(".jp-Cell-outputArea")
+
+    return run

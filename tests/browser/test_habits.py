@@ -1,9 +1,8 @@
 """What readers bring from other notebooks: pyplot, tabs, and numbers of any size."""
 
-import pytest
 from playwright.sync_api import expect
 
-from benchmarks.lab import choose, drag, open_notebook, write_notebook
+from benchmarks.lab import drag
 
 PYPLOT = """
 import matplotlib.pyplot as plt
@@ -34,20 +33,6 @@ TINY = """
 from mtensor import widgets
 widgets.fold([[[1, -2], [0, 0]], [[-0.1, 0], [0, 1]]], [-0.5e-10, 1e-10])
 """
-
-
-@pytest.fixture
-def run(home, lab, page):
-    """Run these cells, and return their output areas."""
-
-    def run(*cells):
-        write_notebook(home / "mine.ipynb", *cells, "'finished'.upper()")
-        open_notebook(page, lab, "mine.ipynb")
-        choose(page, "Run", "Run All Cells")
-        expect(page.locator(".jp-OutputArea-output", has_text="FINISHED")).to_be_attached()
-        return page.locator(".jp-Cell-outputArea")
-
-    return run
 
 
 def test_pyplot_gives_one_picture_and_leaves_ours_sharp(run, page):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from pages.book import notebooks
 from playwright.sync_api import expect
 
 from benchmarks.lab import ROOT, choose, drag, environment, open_notebook
@@ -84,7 +85,7 @@ def test_the_texts_fit_a_window_of_1100_pixels(home, lab, page):
     (folder := settings / "notebook-extension").mkdir(parents=True)  # to render cells out of view
     (folder / "tracker.jupyterlab-settings").write_text(json.dumps({"windowingMode": "none"}))
     texts = []
-    for path in home.glob("notebooks/*.ipynb"):
+    for path in notebooks():
         book = nbformat.read(path, as_version=4)
         texts += [cell.source for cell in book.cells if cell.cell_type == "markdown"]
     texts = [text for text in texts if "$$" in text or "<details>" in text]

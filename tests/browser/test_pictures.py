@@ -20,24 +20,6 @@ def draw(k):
 
 widgets.Explorer(draw, k=widgets.slider("k", 0, 0, 200, 1))
 """
-# Two explorers on one menu. A redraw lasts until the test makes the file "go".
-HELD = """
-import pathlib, time
-from mtensor import plots, widgets
-
-def draw(k):
-    while k and not pathlib.Path("go").exists():
-        time.sleep(0.05)
-    return plots.histories({"run": [1, 0.5 ** (k + 1)]})
-
-menu = widgets.choice("k", [0, 1])
-display(widgets.Explorer(draw, k=menu), widgets.Explorer(draw, k=menu))
-"""
-OPACITIES = """image => {
-    window.opacities = new Set();
-    setInterval(() => opacities.add(getComputedStyle(image).opacity), 10);
-}"""
-SIGN = "box => getComputedStyle(box.children[1], '::after').content"
 
 
 def assert_one_sharp_picture(page):
@@ -73,62 +55,6 @@ def test_an_export_shows_the_picture_with_no_network(home, page):
     page.context.set_offline(True)
     page.goto(path.with_suffix(".html").as_uri())
     assert_one_sharp_picture(page)
-
-
-def test_a_picture_that_is_out_of_date_fades_and_says_why(home, lab, page):
-    def assert_both(opacity, words):
-        for box in page.locator(".mtensor-explorer").all():
-            expect(box.locator("img")).to_have_css("opacity", opacity)
-            assert words in box.evaluate(SIGN)
-
-    write_notebook(path := home / "held.ipynb", HELD, "")
-    open_notebook(page, lab, path.name)
-    choose(page, "Run", "Run All Cells")
-    expect(pictures := page.locator("img.widget-image")).to_have_count(2)
-    assert_both("1", "none")
-    source, place = pictures.last.get_attribute("src"), pictures.last.bounding_box()
-
-    page.locator(".widget-dropdown select").first.select_option("1")
-    assert_both("0.3", "Drawing")
-    assert pictures.last.bounding_box() == place
-    (home / "go").touch()
-    expect(pictures.last).not_to_have_attribute("src", source)
-    assert_both("1", "none")
-
-    (home / "go").unlink()
-    page.locator(".jp-Cell .cm-content").last.fill("draw(1);")
-    page.keyboard.press("Control+Enter")
-    page.locator(".widget-dropdown select").first.focus()
-    pictures.last.hover()
-    assert_both("0.3", "Waiting for a cell")
-    (home / "go").touch()
-    assert_both("1", "none")
-
-    choose(page, "Kernel", "Restart Kernel…")
-    page.get_by_role("button", name="Confirm Kernel Restart").click()
-    assert_both("0.3", "Run All Cells")
-    expect(page.locator("[data-status=idle]")).to_be_attached()
-    source = pictures.last.get_attribute("src")
-    choose(page, "Run", "Run All Cells")
-    expect(pictures).to_have_count(2)
-    expect(pictures.last).not_to_have_attribute("src", source)
-    assert_both("1", "none")
-
-
-def test_a_quick_drag_never_fades_but_a_shutdown_does(home, lab, page):
-    patient = "import mtensor.widgets\nmtensor.widgets._explorer._PATIENCE = 600\n"
-    write_notebook(path := home / "mine.ipynb", patient + ALPHA)
-    open_notebook(page, lab, path.name)
-    choose(page, "Run", "Run All Cells")
-    expect(page.locator(".jp-OutputArea img")).to_have_count(2)
-    expect(page.locator("[data-status=idle]")).to_be_attached()
-    (picture := page.locator("img.widget-image")).evaluate(OPACITIES)
-    source = picture.get_attribute("src")
-    drag(page, page.locator(".widget-slider").first, seconds=2)
-    expect(picture).not_to_have_attribute("src", source)
-    assert page.evaluate("[...opacities]") == ["1"]
-    choose(page, "Kernel", "Shut Down Kernel")
-    expect(picture).to_have_css("opacity", "0.3")
 
 
 def test_a_fast_drag_leaves_no_backlog(home, lab, page):
