@@ -81,6 +81,7 @@ def run(
     if status is not Status.INFEASIBLE and rule.holds(point) and point.x.min() >= 0:
         status = Status.CONVERGED
 
+    work = eq.A.work.copy()  # the check is no work of the method's
     error, remarks = check(point, status)
     if status is Status.CONVERGED:
         message = _MET + _caveat(error)
@@ -90,8 +91,8 @@ def run(
         message=" ".join(filter(None, [message, point.remark, *remarks])),
         fun=point.F,
         nit=history.nit,
-        nfev=eq.A.work["residuals"] - before,
-        njev=eq.A.work["tangents"],
+        nfev=work["residuals"] - before,
+        njev=work["tangents"],
         residuals=np.array(history.residuals),
         error_estimate=error,
         safeguarded=tuple(history.safeguarded),
