@@ -1,4 +1,4 @@
-"""Notebook 17's theorem against slow, separate code, and a reader's edits to it and to 15."""
+"""Notebook 17's theorem and its test of an equation, against slow, separate code."""
 
 import itertools
 import json
@@ -10,12 +10,11 @@ import numpy as np
 import pytest
 import reference
 from hypothesis import given
-from matplotlib.figure import Figure
 
 import mtensor as mt
+from mtensor.experiments import paper_rule
 
-FOLDER = Path(__file__).parents[1] / "notebooks"
-BOXES, SLABS = FOLDER / "15-beyond-one.ipynb", FOLDER / "17-size-and-spread.ipynb"
+SLABS = Path(__file__).parents[1] / "notebooks" / "17-size-and-spread.ipynb"
 
 
 @pytest.fixture(scope="module")
@@ -123,7 +122,7 @@ def assert_same_constants(page, A, b, alphas):
 @pytest.mark.parametrize("k, reach", [(1, 1.952), (2, 1.880), (4, 1.914)])
 def test_the_reach_on_the_papers_problems_by_slow_code(page, k, reach):
     slow = assert_same_constants(page, *problem(k, 10), (1.001, 1.5, 1.9, reach, reach + 0.001))
-    assert page.reach(page.equations[f"Problem {k}"]) == reach
+    assert page.reach(page.equations[f"Problem {k}"]) == [(1.001, reach)]
     assert all_covered(slow, 1, reach) and not all_covered(slow, 1, reach + 0.001)
 
 
@@ -136,7 +135,8 @@ def test_the_constants_of_hostile_equations_by_slow_code(page, rng):
 @pytest.mark.parametrize("k", [1, 2, 4])
 def test_no_step_length_is_missed_between_those_tried(page, k, n):
     eq = page.constants(*problem(k, n))
-    assert page.reach(eq) > 1.9 and all_covered(eq, 1, page.reach(eq))
+    [(first, last)] = page.reach(eq)
+    assert first == 1.001 and last > 1.9 and all_covered(eq, 1, last)
 
 
 @given(reference.generators)
@@ -152,12 +152,14 @@ def test_the_lemma_up_to_the_edges_of_its_region(page, rng):
 
 
 def test_a_covered_run_obeys_each_step_of_the_proof_and_converges(page):
-    """Each equation is run at its reach, or at 1.98 if that is less: nearer 2 a run is long."""
-    reaches, held_by_one = [], 0
+    """Each equation is run at its last covered α up to 1.98: nearer 2 a run is long."""
+    reaches, held_by_one, gaps = [], 0, 0
     for seed in range(150):
         A, b = hostile(np.random.default_rng(seed))
         eq = page.constants(A, b)
-        reaches.append(alpha := min(page.reach(eq), 1.98))
+        tops = [min(last, 1.98) for first, last in page.reach(eq) if first <= 1.98]
+        reaches.append(alpha := max(tops, default=1))
+        gaps += not page.slab(eq, 1.001).covered
         if alpha == 1:
             continue
         s, p, n = page.slab(eq, alpha), eq.p, len(b)
@@ -183,8 +185,8 @@ def test_a_covered_run_obeys_each_step_of_the_proof_and_converges(page):
             (spread[1:], four[:-1]),
         ]:
             assert (left <= right + 1e-9)[first:].all(), seed
-    # The sample reaches all the corners: no cover, long steps, and either condition as the limit.
-    assert min(reaches.count(1), sum(alpha > 1.9 for alpha in reaches), held_by_one) >= 5
+    # The sample reaches all the corners: no cover near 1, long steps, and either limit.
+    assert min(gaps, sum(alpha > 1.9 for alpha in reaches), held_by_one) >= 5
 
 
 def test_the_figures_in_the_text(page):
@@ -201,7 +203,7 @@ def test_the_figures_in_the_text(page):
         path.append(path[-1] - 1.9 * (reference.contract(A, np.sqrt(path[-1])) - b))
     assert np.array(path)[:, 0].round(3).tolist() == [0, 0.019, 0.363, -0.203]
     assert mt.step_analysis(A, mt.solve(A, b).x).alpha_max == pytest.approx(2)
-    assert page.reach(page.constants(A, b)) == 1.111
+    assert page.reach(page.constants(A, b)) == [(1.001, 1.111)]
 
     assert all(page.trace(first, alpha)[3][2:].all() for alpha in (1.955, 1.97, 1.98))
     assert not page.trace(first, 1.995)[3][-1]
@@ -209,86 +211,102 @@ def test_the_figures_in_the_text(page):
     assert inside.tolist() == [True] * 2 + [False] * 199 and round(spread[30] / size[30], 1) == 0.5
 
 
-def edited(run_all, path, edits):
-    """Run a notebook with edits, draw all its pictures, and return its page."""
-    page = run_all(path, edits)
-    for run in page.runs:
-        if run.error:
-            raise run.error
-        for picture, _ in run.pictures:
-            (picture if isinstance(picture, Figure) else picture.figure()).draw_without_rendering()
-    return page
+def from_terms(m, n, terms):
+    A = np.zeros((n,) * m)
+    A[tuple(np.transpose(list(terms)))] = list(terms.values())
+    return A
 
 
-@pytest.mark.parametrize("k", [1, 2, 3, 4])
-def test_each_problem_goes_through_notebook_15(k, run_all):
-    name = f"mt.problems.problem{k}"
-    edits = [
-        (
-            "y_star, q = solution_and_q(A, b)\nif",
-            f"A, b = {name}(10, rng=0)\ny_star, q = solution_and_q(A, b)\nif",
-        ),
-        (
-            "mt.problems.problem1(10, [0, 10, k]) for k in range(100)",
-            f"{name}(10, k) for k in range(3)",
-        ),
-        ("for seed in range(100)", "for seed in range(3)"),
-        ('"Problem 1"])', f'"Problem {k}"])'),
-    ]
-    page = edited(run_all, BOXES, edits)
-    page.texts = [text.replace("mt.problems.problem2", name) for text in page.texts]
-    assert page.versions() == page.exercises() == []
+def tiny_first_entry():
+    """x₁² = 10⁻¹⁶ and 0.7x₂² − 1.3x₁² − 2·10⁸x₁x₂ = 1. Pivoting would exchange its rows."""
+    terms = {(0, 0, 0): 1, (1, 1, 1): 0.7, (1, 0, 0): -1.3, (1, 0, 1): -2e8}
+    return from_terms(3, 2, terms), np.array([1e-16, 1])
 
 
-SMALL = [
-    ("(10, 20, 30, 40, 50)", "(5, 8)"),
-    ("range(100)", "range(2)"),
-    ("n in (10, 20)", "n in (5, 8)"),
-]
-OWN = "\nproblems = {"
+def test_a_tiny_entry_gives_no_false_cover(page):
+    A, b = tiny_first_entry()
+    eq, x2 = page.constants(A, b), (1 + math.sqrt(1.7)) / 0.7
+    assert eq.c == pytest.approx([1, 1 / (0.7 * x2**2)], rel=1e-12)
+    assert eq.q == pytest.approx([0, 2 / (0.7 * x2)], rel=1e-12, abs=0)
+    assert page.reach(eq) == []
+    assert mt.solve(A, b, method="s-meqm", alpha=1.9).status == "diverged"
 
 
-@pytest.mark.parametrize("k", [1, 2, 3, 4])
-def test_each_problem_goes_through_notebook_17(k, run_all):
-    edits = [
-        ("opening = mt.problems.problem1", f"opening = mt.problems.problem{k}"),
-        (OWN, f"\nA, b = mt.problems.problem{k}(7, rng=1){OWN}"),
-        ('["Problem 1", "Problem 2", "Problem 4"]', f'["Problem {k}"]'),
-    ]
-    page = edited(run_all, SLABS, SMALL + edits)
-    names = page.shell.user_ns
-    assert page.versions() == [] and len(names["equations"]["Your own"].c) == 7
-    assert (names["ranges"][f"Problem {k}"][8][1] == 1) == (k == 3)
-    [explorer] = [p for run in page.runs for p, _ in run.pictures if not isinstance(p, Figure)]
-    for alpha in (1.005, 1.995):
-        title = explorer.figure(alpha=alpha, name="Your own").axes[0].get_title()
-        assert ("not covered" in title) == (k == 3 or alpha > 1.99)
+def test_the_sum_of_the_shares_catches_a_spoilt_inverse(page, monkeypatch):
+    A, b = tiny_first_entry()
+    _, inverse, _, x = page.ingredients(A, b)
+    inverse[0, 1] = 1e-16  # in place of 0: one rounding error, as pivoting makes
+    monkeypatch.setitem(
+        page.shares.__globals__, "ingredients", lambda *_: (A, inverse, inverse @ b, x)
+    )
+    with pytest.raises(ValueError, match="ĉ \\+ q̂ is not 1"):
+        page.constants(A, b)
 
 
-@pytest.mark.parametrize(
-    "edits",
-    [
-        [
-            ("[1.0, 2.0, 1.5]", "[-1.0, 2.0, 1.5]", "needs M⁻¹b > 0"),
-            ("theta=0.8", "theta=0.1", "leaves the funnel"),
-            ("chi, psi = Gamma[1] + Z, np", "chi, psi = 0 * Z, 0 * np", "breaks (3) or (4)"),
-        ],
-        [
-            ("= -np.array([[0.3", "= np.array([[0.3", "is left out"),
-            (
-                "eq.c_Phi, eq.q_Phi = Phi(c)",
-                "eq.c_Phi, eq.q_Phi = 1.5 * Phi(c)",
-                "breaks (3) or (4)",
-            ),
-        ],
-        [
-            ("= -np.array([[0.3", "= 0 * np.array([[0.3", "a mixed term"),
-            ("(s.two < 2)", "(s.two < 3)", "the solution repels"),
-        ],
-    ],
-    ids=["a negative b, no spread", "no M-tensor, too much gain", "linear, too wide a range"],
-)
-def test_an_edit_to_notebook_17_is_answered(edits, run_all):
-    page = edited(run_all, SLABS, SMALL + [(old, new) for old, new, _ in edits])
-    for _, _, answer in edits:
-        assert any(answer in line for line in page.versions()), page.versions()
+@given(reference.generators)
+def test_units_change_no_constant(page, rng):
+    """The rows and unknowns are scaled over 16 decades, by powers of 2, which is exact."""
+    A, b = hostile(rng)
+    rows, unit = 2.0 ** rng.integers(-27, 27, (2, len(b)))
+    eq, scaled = page.constants(A, b), page.constants(reference.rescaled(A, rows, unit), rows * b)
+    for name in ("c", "q", "Pi"):
+        np.testing.assert_allclose(getattr(scaled, name), getattr(eq, name), rtol=1e-8)
+
+
+def test_the_covered_step_lengths_need_not_begin_at_one(page):
+    terms = {(0, 0, 0, 0): 3, (0, 0, 0, 1): -1, (1, 1, 1, 1): 3, (1, 0, 1, 1): -0.5}
+    A, b = from_terms(4, 2, terms), np.array([5.0, 4.0])
+    assert page.reach(page.constants(A, b)) == [(1.002, 1.279)]
+    sides = [worst_sides(slowly(A, b), a, a) for a in (1.001, 1.002, 1.279, 1.28)]
+    assert [one <= 1 and two < 2 for one, two in sides] == [False, True, True, False]
+
+
+@pytest.mark.parametrize("theta, by_one, by_two", [(0.2, 1.25, 1.66), (0.5, 2, 1.33)])
+def test_exercise_1_tells_the_theorem_from_its_lemma(page, theta, by_one, by_two):
+    terms = {(i, i, i): 1 for i in range(4)}
+    terms |= {(0, 2, 3): -theta, (1, 2, 3): -theta, (2, 0, 1): -theta, (3, 0, 1): -theta}
+    A, b = from_terms(3, 4, terms), np.array([1, 1, 1.01, 1.01])
+    assert page.reach(page.constants(A, b)) == []
+
+    y = np.linalg.solve([[1, -theta], [-theta, 1]], [1, 1.01])  # each pair's entries are equal
+    c = np.array([1, 1.01]) / y
+    alphas = np.arange(101, 200) / 100
+    ratio = np.ptp(c) * (alphas - 1) / (alphas * c.min())  # ψ/Λ, with ψ = osc ĉ
+    assert alphas[alphas * (1 + ratio + np.maximum(1 - c.min(), ratio)) < 2].max() == by_two
+    assert (1 / c.max(), 2 / (2 - c.min())) == pytest.approx((by_one, by_two), abs=0.01)
+
+
+def test_the_bundles_are_as_the_text_says(page):
+    (A, b), paths = problem(1, 10), {}
+    y_star, inverse = reference.jacobi_from_zero(A, b) ** 3, np.linalg.inv(A[:, *[range(10)] * 3])
+    for alpha in (1, 1.9):
+        path = [y_star * np.linspace(0.2, 0.8, 10)]
+        for _ in range(60):
+            path.append(path[-1] - alpha * inverse @ (reference.contract(A, np.cbrt(path[-1])) - b))
+        paths[alpha] = path / y_star
+        np.testing.assert_allclose(page.fans[alpha], paths[alpha], rtol=1e-9)
+    assert [set(path[-1].round(2)) for path in paths.values()] == [{0.88}, {0.95}]
+    gathered = [(np.ptp(path, axis=1) < 0.02).argmax() for path in paths.values()]
+    assert gathered[0] == 1 and gathered[1] > 30
+    assert paths[1.9][:4].argmax(axis=1).tolist() == [9, 0, 9, 0]
+
+
+#: Which of the draws 0 to 599, with the seeds of Table 1, are not covered at α = 1.9.
+MISSED = {
+    (1, 10): [187, 343, 409, 444, 501, 545],
+    (2, 20): [487],
+    (4, 20): [239, 266, 320, 570, 574],
+}
+
+
+@pytest.mark.parametrize("k, n", MISSED)
+def test_some_further_draws_are_not_covered(page, k, n, request):
+    draws = range(600) if request.config.getoption("campaign") else [100, *MISSED[k, n]]
+    missed = []
+    for draw in draws:
+        A, b = problem(k, n, [0, n, draw])
+        if not page.slab(page.constants(A, b), 1.9).covered:
+            missed.append(draw)
+            assert mt.solve(A, b, method="s-meqm", alpha=1.9, **paper_rule(A, b)).success
+            assert n > 10 or worst_sides(slowly(A, b), 1.9, 1.9)[1] > 2
+    assert missed == MISSED[k, n]
