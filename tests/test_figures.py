@@ -32,6 +32,7 @@ def texts(figure):
 def assert_legends_are_clear(figure):
     """No legend leaves its panel's width, or covers a visible part of a line or a mark."""
     figure.draw_without_rendering()
+    assert any(ax.legend_ for ax in figure.axes)
     for ax in (ax for ax in figure.axes if ax.legend_):
         box = ax.legend_.get_window_extent()
         assert ax.bbox.x0 - 2 <= box.x0 and box.x1 <= ax.bbox.x1 + 2

@@ -10,6 +10,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
 
+import matplotlib
 import numpy as np
 import pytest
 import reference
@@ -21,8 +22,9 @@ from matplotlib.colors import to_rgb
 
 import mtensor as mt
 from benchmarks import dense, rivals, sparse
+from mtensor import plots
 from mtensor._tensors import kernels
-from mtensor.experiments import paper_rule
+from mtensor.experiments import paper_rule, stored_tables
 
 SEEDS = st.integers(0, 2**32)
 
@@ -61,7 +63,7 @@ def test_the_homotopy_follows_its_path_where_the_equation_is_linear_in_y(own_sta
     method = partial(book.homotopy, own_start=own_start)
     path = iterates(*mt.problems.example_1_2(3 * M, b), method, 3, x0)[int(own_start) :]
     E = np.eye(2) if own_start else np.diag(b / x0**3)
-    for x, t in zip(path, (0.25, 0.75), strict=False):
+    for x, t in zip(path[:2], (0.25, 0.75), strict=True):
         np.testing.assert_allclose((t * M + (1 - t) * E) @ x**3, b)
 
 
@@ -113,7 +115,7 @@ def test_the_meter_counts_hidden_work_and_shares_the_stopping_test():
 
 
 def test_a_generator_and_a_built_in_method_get_the_same_bill():
-    A, b = book.problem(FAMILIES, "triangular", 6)
+    A, b = book.problem(FAMILIES["triangular"], 6)
     start, rule = book.from_above(A, b), paper_rule(A, b)
     _, inside = book.metered(A, b, start, rule, "s-meqm")
     _, outside = book.metered(A, b, start, rule, book.anderson, depth=0)  # that is S-MEQM
@@ -155,7 +157,7 @@ def really_computed(job):
 @pytest.mark.parametrize("n", [5, 8, 11, 14])
 @pytest.mark.parametrize("family", FAMILIES)
 def test_the_default_and_the_start_are_billed_for_what_they_compute(family, n):
-    A, b, *_ = book.problem(FAMILIES, family, n)
+    A, b, *_ = book.problem(FAMILIES[family], n)
     rule, (x0, fee) = paper_rule(A, b), book.from_above(A, b)
     _, (_, *bill) = book.metered(A, b, (x0, fee), rule)
     assert tuple(bill) == really_computed(lambda: mt.solve(A, b, **rule))[1]
@@ -165,7 +167,7 @@ def test_the_default_and_the_start_are_billed_for_what_they_compute(family, n):
 
 
 def test_every_entrant_starts_on_the_line():
-    A, b = book.problem(FAMILIES, "Problem 3", 5)
+    A, b = book.problem(FAMILIES["Problem 3"], 5)
     start, rule = book.from_above(A, b), paper_rule(A, b) | {"maxiter": 0}
     for options in book.entrants.values():
         result, _ = book.metered(A, b, start, rule, options["method"])
@@ -184,7 +186,7 @@ FINER = {
 
 @pytest.mark.parametrize("family", [name for name in FAMILIES if name != "nearly singular"])
 def test_the_heats_find_nearly_the_best_setting(family):
-    A, b, *_ = book.problem(FAMILIES, family, 10)
+    A, b, *_ = book.problem(FAMILIES[family], 10)
     start, rule = book.from_above(A, b), paper_rule(A, b)
     verdict = book.referee(A, b, rule["atol"])
     for label, lists in FINER.items():
@@ -196,7 +198,7 @@ def test_the_heats_find_nearly_the_best_setting(family):
             assert other >= 0.9 * tuned, (label, values)
 
 
-def test_failures_are_recorded_and_bugs_are_not():
+def test_failures_are_recorded_and_bugs_are_reported(capsys):
     def method(step):
         return {"method": lambda A, b, x: (step(x) for _ in range(5))}
 
@@ -204,16 +206,18 @@ def test_failures_are_recorded_and_bugs_are_not():
         "stalled": method(lambda x: x + 1),
         "diverged": method(lambda x: x + np.nan),
         "singular": method(lambda x: np.linalg.solve(np.outer(x, x), x)),
-        "declined": {"method": book.homotopy},
-        "smallest": {"method": "jacobi", "atol": 1e9},  # nobody brings their own finish line
+        "declined": book.homotopy,  # a method with no options may stand alone
+        "smallest": {"method": "jacobi"},
     }
     runs = book.race(entrants, {"zeros": book.with_zeros}, [4], book.from_below)
     assert [run["outcome"] for run in runs] == list(entrants)
     assert [book.work(run) == np.inf for run in runs] == [True] * 4 + [False]
     contract = mt.contract
-    with pytest.raises(ZeroDivisionError):
-        book.race({"bug": method(lambda x: 1 / 0)}, {"zeros": book.with_zeros}, [4])
-    assert mt.contract is contract
+    wrong = {"bug": method(lambda x: 1 / 0), "cheat": {"method": "jacobi", "atol": 1e9}}
+    runs = book.race(wrong, {"zeros": book.with_zeros}, [3, 4])
+    assert {run["outcome"] for run in runs} == {"error"} and mt.contract is contract
+    bug, cheat = capsys.readouterr().out.splitlines()
+    assert "bug met an error. ZeroDivisionError" in bug and "leave out atol" in cheat
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -233,7 +237,8 @@ def test_the_referee_names_every_solution(seed):
 def test_the_referee_trusts_neither_the_default_nor_a_loose_rule(monkeypatch):
     A, b = mt.problems.problem1(3, rng=0)
     assert book.referee(A, b, 1e9)(np.ones(3)) == "inexact"
-    monkeypatch.setattr(mt, "solve", lambda A, b: SimpleNamespace(x=np.array([1.0, 2.0])))
+    wrong = SimpleNamespace(x=np.array([1.0, 2.0]), status="converged", success=True)
+    monkeypatch.setattr(mt, "solve", lambda A, b: wrong)
     with pytest.raises(ValueError, match="referee"):
         book.largest(*mt.problems.example_2_2())
 
@@ -250,6 +255,7 @@ def test_a_problem_that_the_referee_cannot_judge_is_left_out_aloud(capsys):
 )
 def test_a_profile_follows_its_definition(problems):
     taus, shares = book.profile(np.array(problems, dtype=float).T)
+    assert len(shares) == 3
     for method, share in enumerate(shares):
         ratios = [costs[method] / min(costs) for costs in problems if costs[method] < np.inf]
         assert set(ratios) <= set(taus)
@@ -289,21 +295,55 @@ def test_a_new_entrant_gets_a_colour_of_its_own():
     assert scipy.spatial.distance.pdist([to_rgb(line.get_color()) for line in lines]).min() > 0.2
 
 
+def test_the_table_of_means_agrees_with_the_stored_table_1():
+    entrants = {"fast": {"method": "s-meqm", "alpha": 1.9}}
+    course = {"P1": mt.problems.problem1}, [10], book.from_below
+    runs = book.race(entrants, *course, draws=100, judge=book.finish_line)
+    [cell] = [c for c in stored_tables() if c[:4] == ("s-meqm", 1.9, "max", 10)]
+    [[*_, entry]] = book.means(runs, "iterations")[1]
+    assert entry == f"{cell.mean:.1f} ± {cell.stderr:.1f}"
+
+
 @pytest.mark.parametrize(
-    "edit",
+    ("counts", "entry"),
     [
-        'entrants = {"mine": {"method": anderson}}',
-        'families = {"mine": mt.problems.problem2}; groups = {"all": families}',
+        ([1, 2, 6], "3.0 ± 1.5"),
+        ([4, None, 8], "6.0 ± 2.0, 1 failed"),
+        ([7, None, None], "7 in one run, 2 failed"),
+        ([0], "0 in one run"),
+        ([None, None], "2 failed"),
     ],
 )
-def test_other_entrants_and_families_are_answered_and_the_page_goes_on(edit, capsys):
-    namespace = {}
-    for cell in code_cells("13-race.ipynb"):
-        exec(cell, namespace)
-        if "families, sizes = " in cell:
-            exec(f"sizes = [4]; {edit}", namespace)
-    printed = capsys.readouterr().out
-    assert "Your version differs" in printed and r"\begin{tabular}" in printed
+def test_an_entry_keeps_failures_apart(counts, entry):
+    runs = [
+        {"outcome": "stalled", "k": 99} if k is None else {"outcome": "only", "k": k}
+        for k in counts
+    ]
+    assert book.entry(runs, "k") == entry
+
+
+def test_a_size_given_twice_gets_new_draws():
+    seen = []
+
+    def family(n, rng):
+        seen.append(mt.problems.problem4(n, rng))
+        return seen[-1]
+
+    book.race({}, {"": family}, [3, 2, 3], draws=2)
+    assert sorted(len(b) for _, b in seen) == [2, 2, 3, 3, 3, 3]
+    assert len({A.flat[1] for A, _ in seen}) == 6
+
+
+def test_the_recipe_for_print_embeds_truetype_and_changes_no_setting(tmp_path):
+    figure = plots.histories({"α = 1, ω = 1.3": [1, 1e-9]}, title="σ")
+    before = matplotlib.rcParams.copy()
+    book.save_for_print(figure, tmp_path / "fit.pdf")
+    book.save_for_print(figure, tmp_path / "fit.eps")
+    assert matplotlib.rcParams.copy() == before
+    figure.savefig(tmp_path / "plain.pdf")
+    fit, plain = ((tmp_path / name).read_bytes() for name in ("fit.pdf", "plain.pdf"))
+    assert b"/Type3" in plain and b"/Type3" not in fit and b"/FontFile2" in fit
+    assert set(re.findall(rb"/FontType (\d+)", (tmp_path / "fit.eps").read_bytes())) == {b"42"}
 
 
 KRYLOV = {"scaled": [True], "method": ["gmres"]}
