@@ -63,6 +63,14 @@ def test_the_membrane_collapses_where_it_should():
     assert not cut.lines and not surface.collections
 
 
+def test_the_cut_keeps_a_membrane_in_view_that_peaks_between_the_sampled_depths():
+    """With one inner point, f = 96 gives u = 3."""
+    explorer = widgets.membrane(lambda depth: [[96 * np.sin(np.pi * depth) ** 2]], 2, boundary=1)
+    cut = explorer.figure(depth=0.5).axes[2]
+    assert_allclose(cut.lines[0].get_ydata(), [1, 3, 1])
+    assert cut.get_ylim()[1] > 3
+
+
 def test_the_centrality_shows_the_scores():
     order = np.random.default_rng(0).permutation(14)  # the nodes from the highest score down
     scores = 14.0 - np.argsort(order)

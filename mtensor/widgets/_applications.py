@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from .. import plots, problems
@@ -13,14 +14,18 @@ from ._explorer import Explorer, slider
 
 def membrane(load: Callable[[float], Array], deepest: float, *, boundary: float) -> Explorer:
     """Solve −u Δu = load(depth) on a grid, for a depth from 0 to `deepest`."""
-    top = 1.05 * solve(*problems.grid(load(0), boundary=boundary)).x.max()
-    reach = max(abs(load(depth)).max() for depth in (0, deepest / 2, deepest))
+    loads = np.array([load(depth) for depth in (0, deepest / 2, deepest)])
+    highest = solve(*problems.grid(loads.max(axis=0), boundary=boundary))  # u rises with the load
+    top = 1.05 * ((highest.x.max() if highest.success else boundary) or 1)
+    reach = abs(loads).max()
 
     def moving(figure: Figure, depth: float) -> None:
-        f = load(depth)
+        f = np.asarray(load(depth))
         result = solve(*problems.grid(f, boundary=boundary))
         u = result.x.reshape(len(f) + 2, -1) if result.success else None
         membrane_data(figure, f, u, reach, top, f"status: {result.status}")
+        if u is not None and u.max() > top:  # the load peaks between the three depths above
+            figure.axes[2].set_ylim(0, 1.05 * u.max())
 
     depth = slider("depth", deepest / 2, 0, deepest, deepest / 100)
     return Explorer.layered(lambda: membrane_axes(reach, top), moving, depth=depth)
