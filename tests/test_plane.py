@@ -167,7 +167,9 @@ def test_the_digits_are_right_at_any_scale(scale, fold):
     A, b = ROOMY[0], np.multiply(ROOMY[1], scale)
     explorer = widgets.fold(A, b)
     assert explorer.figure().axes[1].get_title().endswith(f"= {fold}")  # √15 − 5 = −1.12702
-    for slider in (*explorer.controls.values(), *widgets.join(A, b).controls.values()):
+    sliders = *explorer.controls.values(), *widgets.join(A, b).controls.values()
+    assert len(sliders) == 6
+    for slider in sliders:
         readout = format(slider.value, slider.readout_format)
         assert abs(float(readout) - slider.value) < slider.step and len(readout) <= 10
     x1 = np.linspace(0, 3, 301)
@@ -178,9 +180,10 @@ def test_the_digits_are_right_at_any_scale(scale, fold):
 def test_the_fold_counts_the_solutions():
     explorer = widgets.fold(example="2.2")
     titles = [explorer.figure(b1=b1).axes[0].get_title() for b1 in (-6, -6.25, -6.26)]
-    assert titles == ["Two solutions", "One solution", "S is empty: no solution"]
+    counts = ["Two solutions", "One solution", "S is empty: no solution"]
+    assert titles == [f"Example 2.2. {count}" for count in counts]
     near = explorer.figure(b1=np.nextafter(-6.25, 0))
-    assert near.axes[0].get_title() == "One solution, to rounding"
+    assert near.axes[0].get_title() == "Example 2.2. One solution, to rounding"
 
 
 @pytest.mark.parametrize("name", ["fold 2.1", "fold 2.2", "own fold"])

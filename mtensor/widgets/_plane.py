@@ -89,6 +89,7 @@ def fold(
     box = frame_around_S(rows, greatest, least) if frame is None else frame
     grid(box)  # refuses a bad frame
     step = Decimal(f"{first.step:.0e}")
+    name = f"Example {example}. " if is_example else ""
 
     def still() -> Figure:
         figure, (left, right) = plots.canvas(2, height=3.9)
@@ -115,7 +116,7 @@ def fold(
             draw.mark(left, k, part)
             draw.mark(right, k, [[b1, x[0]] for x in part])
         count = _COUNTS.get(len(found), f"{len(found)} solutions")
-        left.title.set_text(count + ", to rounding" * bool(doubtful.any()))
+        left.title.set_text(name + count + ", to rounding" * bool(doubtful.any()))
         turns = np.diff(is_largest) & np.isfinite(np.diff(values))
         merges = [Decimal(value) for value in values[1:][turns] if window[0] < value < window[1]]
         title = "No fold in view"

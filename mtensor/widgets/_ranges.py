@@ -47,7 +47,7 @@ def slider_for_b(rows: Rows, b: Array, i: int) -> Any:
         return not solve(rows.A, b + shift * np.eye(2)[i]).success
 
     largest = solve(rows.A, b)
-    size = abs(b[i]) + largest.success * rows.diagonal[i] * largest.x[i] ** rows.p
+    size = abs(b[i]) + (rows.diagonal[i] * largest.x[i] ** rows.p if largest.success else 0)
     size = size or np.abs(b).max() or 1.0
     reach, low, high = size / 2, -16 * size, 16 * size
     if is_empty(low) and not is_empty(high):
