@@ -60,6 +60,7 @@ def test_from_above_a_newton_takes_the_steps_of_s_meqm(seed, m, n):
     start = slow[0] ** (1 / (m - 1))
     mt.solve(A, b, start, method="a-newton", maxiter=5, callback=path.append)
     expected = slow[1 : len(path) + 1]
+    assert path or np.allclose(slow[0], slow[-1], rtol=1e-9)  # as for n = 1, which starts solved
     np.testing.assert_allclose(np.reshape(path, (-1, n)) ** (m - 1), expected, rtol=1e-9)
 
 
@@ -68,10 +69,12 @@ def test_for_a_positive_b_the_solution_parts_the_signs_of_F(seed, m, n):
     rng = np.random.default_rng(seed)
     A, b = dominant(rng, m, n), rng.uniform(0.1, 1, n)
     solution = reference.jacobi_from_zero(A, b)
-    for x in solution * rng.lognormal(0, 1, (40, 1)) * rng.uniform(0.8, 1.25, (40, n)):
-        F = reference.contract(A, x) - b
-        assert F.max() > 0 or (x <= solution).all()
-        assert F.min() < 0 or (x >= solution).all()
+    near = solution * rng.lognormal(0, 1, (40, 1)) * rng.uniform(0.8, 1.25, (40, n))
+    points = np.vstack([near, solution / 2, 2 * solution])  # so that neither side is empty
+    F = np.array([reference.contract(A, x) - b for x in points])
+    below, above = points[F.max(axis=1) <= 0], points[F.min(axis=1) >= 0]
+    assert len(below) and (below <= solution).all()
+    assert len(above) and (above >= solution).all()
 
 
 @pytest.mark.parametrize(
