@@ -14,7 +14,7 @@ from scipy.sparse.linalg import cg, spsolve
 from scipy.spatial import Delaunay
 
 import mtensor as mt
-from mtensor._linear import choice, direct, krylov, multigrid
+from mtensor._linear import choice, direct, krylov, multigrid, shape
 
 P = mt.problems
 GOOD = {"converged", "moved by rounding"}
@@ -206,8 +206,8 @@ def test_rare_jumps_are_left_out_of_the_factorisation(kind, with_pyamg, monkeypa
 
 def test_large_entries_that_would_fill_in_are_not_factorised():
     K = sp.eye_array(15_000) - 0.9 * markov_chain("random", 15_000, np.random.default_rng(0))
-    core = choice._large_entries(sp.csr_array(K))
-    assert core.nnz < K.nnz and not choice._shape(core).thin
+    core = shape.large_entries(sp.csr_array(K), 0.1)
+    assert core.nnz < K.nnz and not shape.shape_of(core).thin
 
 
 def test_unknowns_that_cancel_to_zero_in_a_large_equation(used):
@@ -231,14 +231,14 @@ def test_a_large_unchecked_equation_may_have_negated_rows(method):
 
 
 def test_a_random_graph_is_no_mesh():
-    assert not choice._shape(mt.jacobian(P.random_sparse(20_000, 0).A, np.ones(20_000))).mesh
+    assert not shape.shape_of(mt.jacobian(P.random_sparse(20_000, 0).A, np.ones(20_000))).mesh
 
 
 def test_a_krylov_method_that_lies_is_caught(monkeypatch):
     monkeypatch.setattr(krylov, "bicgstab", lambda K, rhs, **options: (-rhs, 0))
     A, b = P.random_sparse(2000, 0, per_row=3)
     assert mt.solve(A, b).success  # by elimination
-    monkeypatch.setattr(choice, "_MAX_WORK", 0)
+    monkeypatch.setattr(shape, "_MAX_WORK", 0)
     b[0] = -1e-3
     assert mt.solve(A, b).status == "stalled"
 

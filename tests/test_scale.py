@@ -1,5 +1,6 @@
 """Large sparse equations, memory-mapped tensors, and Dask on two processes."""
 
+import mmap
 import tracemalloc
 
 import dask.array
@@ -89,6 +90,65 @@ def test_a_memmap_is_never_copied_whole(tmp_path, dtype, order, method):
     result, peak = peak_memory(lambda: mt.solve(mapped, b, method=method, rtol=1e-10))
     assert result.success and peak < 0.25 * mapped.nbytes
     assert_allclose(reference.contract(A, result.x), b, atol=1e-8)
+
+
+def on_disk(A, folder, kind):
+    """Save a tensor, and open it so that any reading of it into memory is traced."""
+    np.save(folder / "A.npy", A)
+    mapped = np.load(folder / "A.npy", mmap_mode="r")
+    if kind == "memmap":
+        return mapped
+    if kind == "mmap":  # Python's own map, of which NumPy knows nothing
+        with open(folder / "A.npy", "rb") as file:
+            buffer = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        return np.frombuffer(buffer, offset=mapped.offset).reshape(A.shape)
+    chunks = {"dask": (16, -1, -1), "dask in slices": (-1, -1, 1)}[kind]
+    return dask.array.from_array(mapped, chunks, name=False)
+
+
+@pytest.fixture
+def one_thread():
+    with dask.config.set(scheduler="synchronous"):
+        mt.contract(dask.array.ones((1, 1)), [1])  # imports are not to be counted
+        yield
+
+
+@pytest.mark.parametrize("kind", ["memmap", "dask"])
+def test_a_support_that_grows_slowly_leaves_the_tensor_on_disk(tmp_path, kind, one_thread):
+    """Row i < 45 has x_{i−1} x_{i−2}, and every row has each x_j x_k with k ≥ 45."""
+    n, i = 128, np.arange(2, 45)
+    A, b = np.zeros((n,) * 3), 1.0 * (np.arange(n) < 2)
+    A[:, :, 45:], A[i, i - 1, i - 2], A[reference.diagonal_index(A)] = -1e-5, -1, 1
+    stored = on_disk(A, tmp_path, kind)
+    result, peak = peak_memory(lambda: mt.solve(stored, b, which="smallest"))
+    assert_allclose(result.x, np.arange(n) < 45)
+    assert peak < 0.3 * A.nbytes
+
+
+def test_thin_chunks_do_not_send_back_the_whole_tensor_as_a_jacobian(tmp_path, one_thread):
+    rng = np.random.default_rng(0)
+    A, x = rng.random((128,) * 3), rng.random(128)
+    stored = on_disk(A, tmp_path, "dask in slices")
+    J, peak = peak_memory(lambda: mt.jacobian(stored, x))
+    assert_allclose(J, np.einsum("ijk,k->ij", A, x) + np.einsum("ijk,j->ik", A, x))
+    assert peak < 0.3 * A.nbytes
+
+
+@pytest.mark.parametrize("kind", ["memmap", "mmap"])
+def test_no_function_gathers_a_tensor_on_disk(tmp_path, kind):
+    A, b = P.problem4(128, 0, m=3)
+    stored, x = on_disk(A, tmp_path, kind), mt.solve(A, b).x
+    jobs = {
+        "mixed": lambda: mt.solve(stored, b - 0.2),
+        "infeasible": lambda: mt.solve(stored, -b),
+        "long run": lambda: mt.solve(stored, b, method="s-meqm", maxiter=20),
+        "prove": lambda: mt.prove(stored, b),
+        "certify": lambda: mt.certify(stored),
+        "step_analysis": lambda: mt.step_analysis(stored, x),
+        "wild x": lambda: mt.contract(stored, np.logspace(-100, 100, 128)),
+    }
+    for name, job in jobs.items():
+        assert peak_memory(job)[1] < 0.3 * A.nbytes, name
 
 
 @pytest.fixture(scope="module")

@@ -5,29 +5,20 @@ The choice rests on trials and on the matrix's graph, and not on how its unknown
 
 import functools
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
-from .._base.limits import memory
 from .._base.types import Array, Matrix
 from . import multigrid
+from .blocks import block_modes
 from .direct import Solve, dense_lu, failed, sparse_lu
 from .krylov import Preconditioner, constant_mode, krylov
 from .matrices import scale_rows
+from .shape import SMALL, Shape, large_entries, shape_of
 
-_ALWAYS_DIRECT = 500  # unknowns: even total fill-in is cheap
-_MAX_WORK = 1e12  # operations allowed to a factorisation of last resort
-
-
-class _Shape(NamedTuple):
-    """What the envelope of a reordering says of a graph."""
-
-    thin: bool  # LU is the fastest: a chain, a tree, a small mesh, or without PyAMG a flat one
-    mesh: bool  # of two or three dimensions: multigrid's coarse matrices stay sparse
-    fits: bool  # elimination is possible
+#: An entry is large if it is this share of the greatest off the diagonal in its row.
+_SHARES = 0.0, 0.01, 0.1
 
 
 class Factorizer:
@@ -38,13 +29,14 @@ class Factorizer:
 
     def __init__(self, *, any_signs: bool = False) -> None:
         self.any_signs, self.direct = any_signs, False
-        self.shape: _Shape | None = None  # known once the plain Krylov method has failed
+        self.shape: Shape | None = None  # known once the plain Krylov method has failed
+        self.share = 0.0  # the one that worked last, and so is tried first
         self.cycle: tuple[Matrix, Preconditioner] | None = None  # the last hierarchy, and for what
 
     def __call__(self, K: Matrix) -> Solve:
         if not sp.issparse(K):
             return dense_lu(K)
-        if self.direct or K.shape[0] <= _ALWAYS_DIRECT:
+        if self.direct or K.shape[0] <= SMALL:
             return sparse_lu(K)
         d = K.diagonal()
         if not ((self.any_signs or d.min() > 0) and np.isfinite(K.data).all()):
@@ -72,57 +64,55 @@ class Factorizer:
 
     def _solves(self, K: Matrix) -> Iterator[Solve]:
         """Yield ways to solve with a matrix whose diagonal is 1, the cheapest first."""
-
-        def iterating(M: Preconditioner, steps: int) -> Solve:
-            return functools.partial(krylov, K, M, steps=steps)
-
         if self.shape is None:
-            yield iterating(constant_mode(K), 10)
+            yield _iterating(K, constant_mode(K), 10)
         K.sum_duplicates()
-        shape = self.shape = self.shape or _shape(K)
+        shape = self.shape = self.shape or shape_of(K)
         if not shape.thin:
-            if shape.mesh and multigrid.is_available():
-                if self.cycle and _is_close(K, self.cycle[0]):
-                    yield iterating(self.cycle[1], 3)
-                self.cycle = None  # frees the old one first
-                self.cycle = K, multigrid.v_cycle(K)
-                yield iterating(self.cycle[1], 20)
-            # Small entries alone may spoil the shape, as a Markov chain's rare jumps do.
-            if (core := _large_entries(K)).nnz < K.nnz and _shape(core).thin:
-                yield iterating(sparse_lu(core), 30)
-            yield iterating(constant_mode(K), 300)
+            yield from self._by_shape(K, shape)
+            yield _iterating(K, constant_mode(K), 300)
         if shape.fits:
             self.direct = shape.thin or self.cycle is None
             yield sparse_lu(K)
         else:
-            yield iterating(constant_mode(K), 2000)
+            yield _iterating(K, constant_mode(K), 2000)
+
+    def _by_shape(self, K: Matrix, whole: Shape) -> Iterator[Solve]:
+        """Precondition K as its graph suggests, and then as that of its large entries does.
+
+        Small entries alone may hide a shape, as a Markov chain's rare jumps do.
+        """
+        sizes, had_multigrid = set(), False
+        for share in sorted(_SHARES, key=lambda share: share != self.share):
+            part = large_entries(K, share) if share else K
+            if part.nnz in sizes:
+                continue
+            sizes.add(part.nnz)
+            self.share, shape = share, whole if part.nnz == K.nnz else shape_of(part)
+            if shape.blocks:
+                yield _iterating(K, block_modes(K, part), 10)
+            if shape.mesh and not (shape.thin or had_multigrid):
+                had_multigrid = True  # a hierarchy is dear, and a second would fare no better
+                yield from self._by_multigrid(K, part)
+            if shape.thin or (shape.flat and not whole.flat):
+                yield _iterating(K, sparse_lu(part), 30)
+        self.share = 0.0
+
+    def _by_multigrid(self, K: Matrix, mesh: Matrix) -> Iterator[Solve]:
+        """Precondition K by a hierarchy for `mesh`: the last one if it serves, then a new one."""
+        if not multigrid.is_available():
+            return
+        if self.cycle and _is_close(mesh, self.cycle[0]):
+            yield _iterating(K, self.cycle[1], 3)
+        self.cycle = None  # frees the old one first
+        self.cycle = mesh, multigrid.v_cycle(mesh)
+        yield _iterating(K, self.cycle[1], 20)
 
 
-def _large_entries(K: Matrix) -> Matrix:
-    """Drop the entries that are under a tenth of the greatest off the diagonal in their row."""
-    core, least = K.copy(), np.minimum.reduceat(K.data, K.indptr[:-1])
-    core.data[(np.repeat(least / 10, np.diff(K.indptr)) < K.data) & (K.data < 0)] = 0
-    core.eliminate_zeros()
-    return core
+def _iterating(K: Matrix, M: Preconditioner, steps: int) -> Solve:
+    return functools.partial(krylov, K, M, steps=steps)
 
 
 def _is_close(K: Matrix, old: Matrix) -> bool:
     """Tell whether a hierarchy for `old` should still serve: it does until a large step."""
     return (K.shape, K.nnz) == (old.shape, old.nnz) and np.abs(K.data - old.data).max() < 0.04
-
-
-def _shape(K: Matrix) -> _Shape:
-    n = K.shape[0]
-    graph = sp.csr_array((np.ones(K.nnz, bool), K.indices, K.indptr), K.shape)
-    graph = graph + graph.T
-    position = np.empty(n, int)
-    position[reverse_cuthill_mckee(graph, symmetric_mode=True)] = np.arange(n)
-    widths = position - np.minimum.reduceat(position[graph.indices], graph.indptr[:-1])
-    work, width = np.square(widths, dtype=float).sum(), widths.mean()
-    # A tree has a wide envelope, but no fill-in. Each further edge adds at most a row of that.
-    cycles = (graph.nnz - 3 * n) / 2 + connected_components(graph)[0]
-    if cycles <= _ALWAYS_DIRECT:
-        return _Shape(thin=True, mesh=False, fits=True)
-    fits = work <= _MAX_WORK and 24 * n * width < memory()
-    thin = work <= 1000 * K.nnz or (width <= 2.5 * n**0.5 and not multigrid.is_available())
-    return _Shape(thin and fits, mesh=width <= 5 * n ** (2 / 3), fits=fits)

@@ -6,18 +6,17 @@ inverted instead.
 """
 
 import contextlib
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import lapack
 from scipy.sparse.csgraph import structural_rank
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, spilu, splu
 
 from .._base.limits import TooLargeError
-from .._base.types import Array, Matrix
-
-_HUB = 500  # entries in one row or column
+from .._base.types import Array, Mask, Matrix
 
 
 class Solve(Protocol):
@@ -53,14 +52,13 @@ def sparse_lu(K: Matrix, ordering: str | None = None) -> Solve:
     # SuperLU can crash the process on a matrix that is singular by its pattern alone.
     if not (np.isfinite(K.data).all() and (K.diagonal().all() or structural_rank(K) == K.shape[0])):
         return failed
-    K.indices, K.indptr = K.indices.astype(np.intc), K.indptr.astype(np.intc)
-    if ordering is None:  # minimum degree fills less, but takes quadratic time on a hub
-        degree = max(np.diff(K.indptr).max(), np.bincount(K.indices, minlength=1).max())
-        ordering = "MMD_AT_PLUS_A" if degree <= _HUB else "COLAMD"
     n = K.shape[0]
-    panel = None if n < 5e6 else max(10**8 // n, 1)  # its work space must stay under 2 GB
     try:
-        lu = splu(K, ordering, 0, panel_size=panel, options={"SymmetricMode": True})
+        if ordering is None and (hubs := _hubs(K)).any():
+            order = _hubs_last(K, hubs)
+            solve, back = sparse_lu(K[order][:, order], "NATURAL"), np.argsort(order)
+            return lambda rhs, rtol=0: solve(rhs[order])[back]
+        lu = _superlu(splu, K, ordering)
     except (RuntimeError, MemoryError) as error:
         if "singular" in str(error):
             return failed
@@ -69,3 +67,35 @@ def sparse_lu(K: Matrix, ordering: str | None = None) -> Solve:
             f'{K.nnz} entries. method="jacobi" needs no factorisation.'
         ) from error
     return lambda rhs, rtol=0: lu.solve(rhs)
+
+
+def _superlu(factorize: Callable[..., SuperLU], K: Matrix, ordering: str | None = None) -> SuperLU:
+    K.indices, K.indptr = K.indices.astype(np.intc), K.indptr.astype(np.intc)
+    n = K.shape[0]
+    return factorize(
+        K,
+        permc_spec=ordering or "MMD_AT_PLUS_A",
+        diag_pivot_thresh=0,
+        panel_size=None if n < 5e6 else max(10**8 // n, 1),  # its work space must stay under 2 GB
+        options={"SymmetricMode": True},
+    )
+
+
+def _hubs(K: Matrix) -> Mask:
+    """Mark the unknowns on which minimum degree, with a time of degree², would be slow."""
+    n = K.shape[0]
+    degrees = np.maximum(np.diff(K.indptr), np.bincount(K.indices, minlength=n))
+    return degrees > max(500, 10 * n**0.5)
+
+
+def _hubs_last(K: Matrix, hubs: Mask) -> Array:
+    """Order the other unknowns by minimum degree, and put the hubs after them.
+
+    SciPy gives that order only with a factorisation. So this asks for an incomplete one, of a
+    matrix with the same graph but for the hubs' edges, whose entries are small enough to drop.
+    """
+    rows, columns = K.nonzero()
+    kept = ~(hubs[rows] | hubs[columns])
+    edges = sp.csc_array((np.full(kept.sum(), 1e-20), (rows[kept], columns[kept])), K.shape)
+    places = _superlu(spilu, edges + sp.eye_array(len(hubs), format="csc")).perm_c
+    return np.lexsort((places, hubs))

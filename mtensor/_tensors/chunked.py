@@ -16,6 +16,7 @@ from .storage import Storage, Test
 Place = tuple[slice, ...]  # where a block lies in the tensor
 Edit = Callable[[Array, Place], Array]
 _SLAB_ENTRIES = 2**18
+_BATCH_MATRICES = 16
 
 
 class Chunked(Storage):
@@ -31,17 +32,7 @@ class Chunked(Storage):
         run = functools.partial(_run, task, self._edits, args)
         if isinstance(self._array, np.ndarray):
             return ((place, run(self._array[place], place)) for place in _slabs(self._array))
-        import dask
-
-        edges = [itertools.pairwise(itertools.accumulate(c, initial=0)) for c in self._array.chunks]
-        places = itertools.product(*([slice(*edge) for edge in axis] for axis in edges))
-        calls = [
-            (place, dask.delayed(functools.partial(run, place=place), pure=False)(block))
-            for place, block in zip(places, self._array.to_delayed().flat, strict=True)
-            if all(axis.start < axis.stop for axis in place)
-        ]
-        results = dask.compute(*(call for _, call in calls))
-        return zip((place for place, _ in calls), results, strict=True)
+        return _computed(self._array, run)
 
     def _square(self) -> Array:
         require_memory(8 * self.n**2, f"A dense matrix with n = {self.n}")
@@ -100,6 +91,9 @@ class Chunked(Storage):
         coords, values = zip(*(part for _, part in self._each(_entries)), strict=True)
         return np.vstack(coords).T, np.hstack(values)
 
+    def has_few_entries(self) -> bool:
+        return sum(count for _, count in self._each(_count)) <= self.n**2
+
     def norm(self) -> float:
         return max(norm for _, norm in self._each(_norm))
 
@@ -118,6 +112,28 @@ def _slabs(array: Array) -> Iterator[Place]:
     for start in range(0, n, step):
         cut = slice(start, min(start + step, n))
         yield tuple(cut if k == axis else slice(0, n) for k in range(array.ndim))
+
+
+def _computed(array: Any, run: Callable[..., Any]) -> Iterator[tuple[Place, Any]]:
+    """Run a task on the chunks of a Dask array, in batches whose results are small.
+
+    A result may be a piece of an n-by-n matrix for each trailing axis. Where the chunks are thin,
+    all of those together are as large as the tensor.
+    """
+    import dask
+
+    edges = [itertools.pairwise(itertools.accumulate(c, initial=0)) for c in array.chunks]
+    places = itertools.product(*([slice(*edge) for edge in axis] for axis in edges))
+    calls = [
+        (place, dask.delayed(functools.partial(run, place=place), pure=False)(block))
+        for place, block in zip(places, array.to_delayed().flat, strict=True)
+        if all(axis.start < axis.stop for axis in place)
+    ]
+    rows, *columns = array.chunksize
+    size = max(_BATCH_MATRICES * len(array) ** 2, _SLAB_ENTRIES) // (rows * sum(columns)) + 1
+    for start in range(0, len(calls), size):
+        where, batch = zip(*calls[start : start + size], strict=True)
+        yield from zip(where, dask.compute(*batch), strict=True)
 
 
 def _run(
@@ -185,6 +201,10 @@ def _find(block: Array, place: Place, test: Test, off_diagonal: bool) -> Entry |
 
 def _entries(block: Array, place: Place) -> tuple[Array, Array]:
     return np.argwhere(block) + np.array([axis.start for axis in place]), block[block != 0]
+
+
+def _count(block: Array, place: Place) -> int:
+    return int(np.count_nonzero(block))
 
 
 def _norm(block: Array, place: Place) -> float:

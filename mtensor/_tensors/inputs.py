@@ -4,6 +4,7 @@ Other libraries' tensors are known by their module's name, so none of them is im
 """
 
 import math
+import mmap
 import os
 from typing import Any
 
@@ -112,6 +113,6 @@ def _dense(value: Any, name: str) -> Array:
 
 def _on_disk(array: Any) -> bool:
     """Tell whether an array is, or is a view of, a memory-mapped file."""
-    while array is not None and not isinstance(array, np.memmap):
-        array = getattr(array, "base", None)
+    while array is not None and not isinstance(array, np.memmap | mmap.mmap):
+        array = array.obj if isinstance(array, memoryview) else getattr(array, "base", None)
     return array is not None

@@ -98,6 +98,9 @@ class Sparse(Storage):
     def entries(self) -> tuple[Array, Array]:
         return self._coords, self._values
 
+    def has_few_entries(self) -> bool:
+        return True  # the list is in memory already
+
     def norm(self) -> float:
         return np.abs(self._values).max(initial=0)
 

@@ -143,6 +143,10 @@ class Storage(Operator):
         """Return the indices of the nonzero entries, as shape (m, count), and their values."""
 
     @abstractmethod
+    def has_few_entries(self) -> bool:
+        """Tell whether `entries` is safe to call: the tensor itself may not fit in memory."""
+
+    @abstractmethod
     def norm(self) -> float:
         """Return the greatest absolute value of an entry."""
 

@@ -1,5 +1,7 @@
 """Which unknowns can be positive. This depends only on the signs of A and b, so it is exact."""
 
+import itertools
+
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import breadth_first_order
@@ -40,11 +42,17 @@ def smallest_support(A: Storage, b: Array) -> Mask:
     It starts as the rows with b_i > 0. A row joins once it has a monomial wholly inside.
     """
     support = _reaching(A.majorization(), b > 0, np.ones(A.n, dtype=bool))  # chains in M at once
-    for _ in range(_PASSES):
+    for passes in itertools.count():
+        if passes == _PASSES and A.has_few_entries():  # it grows slowly, as along a path
+            return _grown_by_entries(A, support)
         if support.all() or not (joining := ~support & (A.contract(1.0 * support) < 0)).any():
-            return support
+            break
         support |= joining
-    # It grows slowly, as along a path. So look at an entry only when one of its unknowns joins.
+    return support
+
+
+def _grown_by_entries(A: Storage, support: Mask) -> Mask:
+    """Complete the support, looking at an entry only when one of its unknowns joins."""
     rows, factors = np.split(A.entries()[0], [1])
     places = np.argsort(factors, axis=None)
     holding = np.split(places % rows.size, np.searchsorted(factors.flat[places], range(1, A.n)))
