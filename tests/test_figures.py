@@ -228,7 +228,7 @@ def test_the_title_says_when_a_run_leaves_the_frame(problem):
         ax = explorer.figure(alpha=alpha, problem=problem).axes[0]
         points = ax.transData.transform(ax.lines[-1].get_xydata())
         cuts.append(ax.bbox.padded(0.01).count_contains(points) < len(points))
-        assert ("cut off" in ax.get_title()) == cuts[-1]
+        assert ("partly shown" in ax.get_title()) == cuts[-1]
         title = ax.title.get_window_extent()
         assert 0 < title.x0 < title.x1 < ax.figure.bbox.width / 2
     assert cuts[0] and cuts[-1] and not any(cuts[2:5])

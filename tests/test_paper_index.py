@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
+from pages import book
 
 DOCS = Path(__file__).parents[1] / "docs"
 INDEX = (DOCS / "paper.md").read_text(encoding="utf-8")
@@ -56,8 +57,7 @@ def test_links_lead_to_real_sections(name):
 
 def saved_table(number, heading):
     """Return the rows of the table with this heading in a notebook's saved output, by problem."""
-    [path] = DOCS.parent.glob(f"notebooks/{number}-*[a-z].ipynb")
-    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    cells = json.loads(book.numbered(number).read_text(encoding="utf-8"))["cells"]
     outputs = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
     texts = ["".join(data.get("text/plain", "")) for data in outputs]
     text = next(text for text in texts if heading in text.partition("\n")[0])
@@ -70,11 +70,12 @@ def test_the_table_of_theorems_has_the_notebooks_figures():
     limits, reaches = saved_table(15, "locally best α"), saved_table(17, "n = 50")
     assert box == [limits[k][1] for k in (1, 2, 3, 4)]
     assert local == [limits[k][2] for k in (1, 2, 3, 4)]
-    assert spread == [reaches.get(k, ["none"])[0] for k in (1, 2, 3, 4)]
+    covered = [f"1.001 to {end}" if end != "none" else end for end in spread]
+    assert covered == [" ".join(reaches.get(k, ["none"])[:3]) for k in (1, 2, 3, 4)]
     assert averages == ["none", "none", "1.950", "none"]  # as test_averages.py finds
 
 
 def test_the_first_notebook_maps_all_the_others():
-    first, *others = sorted(DOCS.parent.glob("notebooks/[0-9]*[a-z].ipynb"))  # no -Copy1
+    first, *others = book.notebooks()
     mapped = re.findall(r"\| \[(\d+)\. [^]]+\]\((\S+)\)", first.read_text(encoding="utf-8"))
-    assert mapped == [(str(int(path.name[:2])), path.name) for path in others]
+    assert others and mapped == [(str(k), path.name) for k, path in enumerate(others, start=2)]

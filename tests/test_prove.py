@@ -9,8 +9,6 @@ import exact
 import numpy as np
 import pytest
 import reference
-from hypothesis import given
-from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import mtensor as mt

@@ -23,6 +23,7 @@ from matplotlib.colors import to_rgb
 import mtensor as mt
 from benchmarks import dense, rivals, sparse
 from mtensor import plots
+from mtensor._solvers.driver import Verdict
 from mtensor._tensors import kernels
 from mtensor.experiments import paper_rule, stored_tables
 
@@ -160,7 +161,8 @@ def test_the_default_and_the_start_are_billed_for_what_they_compute(family, n):
     A, b, *_ = book.problem(FAMILIES[family], n)
     rule, (x0, fee) = paper_rule(A, b), book.from_above(A, b)
     _, (_, *bill) = book.metered(A, b, (x0, fee), rule)
-    assert tuple(bill) == really_computed(lambda: mt.solve(A, b, **rule))[1]
+    with patch("mtensor._solvers.solve.verdict", return_value=Verdict()):  # on nobody's bill
+        assert tuple(bill) == really_computed(lambda: mt.solve(A, b, **rule))[1]
     certificate, search = really_computed(lambda: mt.certify(A))
     assert search == (fee + 1, fee)
     np.testing.assert_allclose(x0 / x0[0], certificate.witness / certificate.witness[0])
