@@ -140,6 +140,16 @@ def test_without_which_the_start_is_zero_and_a_larger_solution_is_named(method):
 
 
 @all_but_newton
+def test_a_rough_copy_of_the_only_solution_is_not_taken_for_another(method):
+    """x₁² = 1 and x₂² − 0.01 x₁² − 5 x₁x₂ = 0. The first step leaves x₂ ≤ 0.1, far from 5."""
+    A = np.array([[[1, 0], [0, 0]], [[-0.01, -5], [0, 1]]])
+    [only] = mt.solutions(A, [1, 0])
+    result = mt.solve(A, [1, 0], method=method, rtol=0, atol=0.6)
+    assert result.success and "larger" not in result.message
+    assert 0.9 < true_error(result, only) <= result.error_estimate
+
+
+@all_but_newton
 def test_the_readmes_example_from_its_smaller_solution(method):
     A, b = mt.problems.example_2_2()
     stays = mt.solve(A, b, [1, 2], method=method)

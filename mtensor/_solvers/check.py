@@ -63,12 +63,12 @@ def _of_own_estimate(
 
 def _of_an_answer(evidence: Evidence, which: str | None, point: Iterate, support: Mask) -> Verdict:
     """Ask the tangent. Ask Newton's method too, if the tangent cannot tell and that is cheap."""
-    mixed, may_have_several = evidence.eq.mixed, evidence.A.m > 2 and evidence.eq.b.min() <= 0
-    remarks = _if_there_is_more(evidence, support)
+    mixed, remarks = evidence.eq.mixed, _if_there_is_more(evidence, support)
     found = evidence.enclosure(point, support)
     if found.is_within(math.inf) and not evidence.answers:
         return Verdict(found.error, remarks)
 
+    may_have_several = not _has_one_solution_on(evidence, support)
     if not (evidence.is_small or evidence.answers):
         if may_have_several and not (found.has_ceiling or remarks or which):
             remarks = (_MAYBE_LARGER,)
@@ -107,6 +107,12 @@ def _support(evidence: Evidence, which: str | None, point: Iterate) -> Mask:
     if which == "largest" or point.x.all():
         return evidence.support
     return largest_support(A, b, smallest_support(A, np.abs(b) + point.x))
+
+
+def _has_one_solution_on(evidence: Evidence, support: Mask) -> bool:
+    """For b ≥ 0 only one solution is positive on `support`, and signs tell if another has zeros."""
+    A, b = evidence.A, evidence.eq.b
+    return A.m == 2 or (not evidence.eq.mixed and bool(smallest_support(A, b)[support].all()))
 
 
 def _if_there_is_more(evidence: Evidence, support: Mask) -> tuple[str, ...]:
