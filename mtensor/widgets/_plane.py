@@ -117,7 +117,8 @@ def fold(
             draw.mark(right, k, [[b1, x[0]] for x in part])
         count = _COUNTS.get(len(found), f"{len(found)} solutions")
         left.title.set_text(name + count + ", to rounding" * bool(doubtful.any()))
-        turns = np.diff(is_largest) & np.isfinite(np.diff(values))
+        # For b₂ = 0 the curve is made of rays from the origin, and a ray does not turn.
+        turns = np.diff(is_largest) & np.isfinite(np.diff(values)) & (b2 != 0)
         merges = [Decimal(value) for value in values[1:][turns] if window[0] < value < window[1]]
         title = "No fold in view"
         if merges:  # show no digit finer than the slider's step

@@ -63,8 +63,10 @@ def test_any_data_in_example_1_2(tried, rng, seed):
         return
     root, p = y ** (1 / (m - 1)), m - 1
     text = small.printed(page, "x0=0")
-    assert text.startswith("converged")
-    assert_allclose(small.vectors(text)[0] ** p, y, 1e-7, 1e-13)
+    if text.startswith("converged"):
+        assert_allclose(small.vectors(text)[0] ** p, y, 1e-7, 1e-13)
+    else:  # as the page warns, rounding may make a zero of y negative
+        assert not y.all() and text.startswith("diverged") and "negative" in text
     x = np.r_[np.ones(n - 1), 0.001]
     error = np.abs(x - (x**p - y) / (p * x ** (p - 1)) - root).max()  # C cancels from the step
     if error > 1e-9:
