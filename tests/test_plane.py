@@ -313,6 +313,7 @@ def test_refusals(call, words):
 
 def test_a_ray_from_the_origin_is_no_fold():
     """With b₂ = 0 there is no solution for b₁ < 0, and one for each b₁ ≥ 0: none merge."""
-    A = np.array([[[1, -2], [0, 0]], [[-0.1, 0], [0, 1]]])
+    A = np.zeros((2,) * 4)
+    A[0, 0, 0, 0], A[0, 0, 1, 1], A[1, 1, 1, 1], A[1, 0, 0, 0], A[1, 1, 0, 1] = 10, -1, 1, -1, -1
     assert [len(mt.solutions(A, [b1, 0])) for b1 in (-0.01, 0, 0.01)] == [0, 1, 1]
     assert widgets.fold(A, [0, 0]).figure().axes[1].get_title() == "No fold in view"
