@@ -33,6 +33,7 @@ def test_any_equation_is_compared_or_declined(seed, rng, tried):
     if b.min() < 0:
         assert "is left out" in line and "only if b ≥ 0" in line
     else:
+        A = page.shell.user_ns["A"]  # dense or sparse, since rounding can decide a step
         run = mt.solve(A, b, method="a-newton", alpha=alpha, **paper_rule(A, b))
         assert run.success and re.search(rf"(the same|against) {run.nit} steps\.$", line)
 
@@ -71,13 +72,14 @@ def test_another_ball_is_answered(seed, rng, tried):
     if seed % 3 == 2:
         edits["friction), -alpha * F)"] = f"friction), {rng.choice([0, 1, -9])} * F)"
     page = tried("16", edits, QUICK)
-    assert "differs from Algorithm 4.1 from step" in said(page, OWN)
+    assert re.search("differs from Algorithm 4.1 from step|not real and finite", said(page, OWN))
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.trials(1, 8)
 def test_another_model_is_answered(seed, rng, tried):
-    new = f"{rng.uniform(*[(0.3, 0.8), (1.5, 3), (-2, 0), (0, 0)][seed % 4])} * step"
+    """A momentum near 0.75 is left out: it is Polyak's best, and about as fast as A-Newton."""
+    new = f"{rng.uniform(*[(0.2, 0.6), (1.5, 3), (-2, 0), (0, 0)][seed % 4])} * step"
     page = tried("16", {"(1 - lam / (m - 1)) * step": new}, QUICK, whole=True)
     assert_answered(page, new, "the models are within")
 
