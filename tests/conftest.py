@@ -1,3 +1,4 @@
+import atexit
 import sys
 
 import pytest
@@ -38,4 +39,7 @@ def run_all(tmp_path, monkeypatch):
         return page
 
     yield run_all
+    # Otherwise every test's figures stay alive, and each shell collects garbage at Python's exit.
+    atexit.unregister(shell.atexit_operations)
+    shell.user_ns.clear()
     InteractiveShell.clear_instance()
