@@ -60,7 +60,7 @@ def test_each_problem_goes_through_and_is_titled_as_it_ends(k, tried):
 @pytest.mark.parametrize("alpha, least, most", [(0.5, 40, 50), (0.9, 10, 19)])
 def test_where_the_runs_part_on_problem_3(alpha, least, most, run_all):
     edits = [("number = 1", "number = 3"), ("b, alpha=0.5)", f"b, alpha={alpha})")]
-    [line] = run_all(book.numbered(16), edits, cells=range(4)).versions()
+    [line] = run_all(book.numbered(16), edits, cells=range(5)).versions()
     assert least <= int(re.search(r"from step (\d+) on", line)[1]) <= most
 
 
