@@ -68,7 +68,7 @@ def _of_an_answer(evidence: Evidence, which: str | None, point: Iterate, support
     if found.is_within(math.inf) and not evidence.answers:
         return Verdict(found.error, remarks)
 
-    may_have_several = not _has_one_solution_on(evidence, support)
+    may_have_several = evidence.A.m > 2 and not evidence.has_one_solution_on(support)
     if not (evidence.is_small or evidence.answers):
         if may_have_several and not (found.has_ceiling or remarks or which):
             remarks = (_MAYBE_LARGER,)
@@ -103,16 +103,10 @@ def _support(evidence: Evidence, which: str | None, point: Iterate) -> Mask:
     if A.m == 2:  # there is one solution, and the tangent is A whichever entries are 0
         return np.ones(A.n, dtype=bool)
     if which == "smallest":
-        return smallest_support(A, b)
+        return evidence.smallest_support
     if which == "largest" or point.x.all():
         return evidence.support
     return largest_support(A, b, smallest_support(A, np.abs(b) + point.x))
-
-
-def _has_one_solution_on(evidence: Evidence, support: Mask) -> bool:
-    """For b ≥ 0 only one solution is positive on `support`, and signs tell if another has zeros."""
-    A, b = evidence.A, evidence.eq.b
-    return A.m == 2 or (not evidence.eq.mixed and bool(smallest_support(A, b)[support].all()))
 
 
 def _if_there_is_more(evidence: Evidence, support: Mask) -> tuple[str, ...]:

@@ -14,9 +14,10 @@ from functools import cached_property
 import numpy as np
 
 from .._base.types import Array, Mask
+from .._linear.shape import SMALL
 from .._result import Status
 from .._tensors import Storage
-from .._theory.support import largest_support
+from .._theory.support import largest_support, smallest_support
 from .candidates import Refuted
 from .driver import Rule
 from .enclosure import Enclosure, SweptTangent, enclose
@@ -25,7 +26,6 @@ from .largest import NO_STEP, largest
 from .newton import MAX_STEPS, estimate
 from .tangent import Tangent
 
-_SMALL = 500  # unknowns, up to which a factorisation, or a whole Newton solve, costs little
 _FREE_SWEEPS, _SWEEPS_PER_STEP = 50, 2  # allowed to a larger estimate, by the length of the run
 _NEWTON = Rule(rtol=1e-12, atol=0, maxiter=MAX_STEPS)  # for the answer that x is compared with
 _SURELY_LESS = 0.75  # an entry below this share of Newton's differs from it, however small it is
@@ -43,7 +43,7 @@ class Evidence:
     ) -> None:
         self.A, self.rule, self.witness, self._work = A, rule, witness, eq.A.work
         self.eq = eq if eq.A is A else Equation(A, eq.b, eq.factorize, eq.absolute)
-        self.is_small = A.n <= _SMALL
+        self.is_small = A.n <= SMALL  # then a whole Newton solve costs little too
         self.may_factorise = self.is_small or factorises
         #: Newton's answers so far, by their support.
         self.answers: dict[bytes, Iterate | Halt] = {}
@@ -53,6 +53,15 @@ class Evidence:
     def support(self) -> Mask:
         """The unknowns that signs allow to be positive in the largest solution."""
         return largest_support(self.A, self.eq.b)
+
+    @cached_property
+    def smallest_support(self) -> Mask:
+        """The unknowns that are positive in the smallest solution, for b ≥ 0."""
+        return smallest_support(self.A, self.eq.b)
+
+    def has_one_solution_on(self, support: Mask) -> bool:
+        """For b ≥ 0 one solution is positive on `support`, and signs tell if another has zeros."""
+        return not self.eq.mixed and bool(self.smallest_support[support].all())
 
     def is_largest(self, point: Iterate) -> bool:
         """Tell whether a point of rest is the largest solution, as closely as the rule asks."""

@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .._base.types import Array, TensorLike
+from .._base.types import Array, Mask, TensorLike
 from .._linear import Factorizer
 from .._result import Result
 from .._tensors import Storage
 from .._tensors.inputs import as_storage, as_vector, require_finite
 from .._theory.certify import certificate
-from .._theory.support import largest_support, smallest_support
 from .check import verdict
 from .descent import Attempt, attempts, descend
 from .driver import Callback, Rule, Verdict, run
@@ -129,21 +128,22 @@ def solve(
         raise ValueError('which="smallest" needs a strong M-tensor, even with check=False.')
     # Without a witness there is no start above S, and perhaps no largest solution.
     which = None if witness is None else which or ("largest" if is_newton or must_descend else None)
-    if which == "largest" and method == "a-newton" and x0 is None and _has_one_solution(tensor, b):
-        which = "smallest"  # the same solution; from above the safeguard would reject every trial
 
     operator = tensor if is_newton else tensor.for_long_run()
     eq = Equation(operator, b, factorize, None if is_z else tensor.absolute())
     factorises = method in ("newton", "s-meqm", "a-newton")
     evidence = Evidence(tensor, eq, rule, witness, factorises=factorises)
+    a_newton_descends = which == "largest" and method == "a-newton" and x0 is None
+    if a_newton_descends and evidence.has_one_solution_on(evidence.support):
+        which = "smallest"  # the same solution; from above the safeguard would reject every trial
     with np.errstate(all="ignore"):
         if is_newton:
-            iterates = _newton(tensor, eq, witness, which, x0, rule.rtol)
+            iterates = _newton(eq, which, x0, evidence)
         elif which == "largest" and witness is not None:
             iterates = _from_above(A, method, steps, eq, witness, x0, evidence)
         elif which == "smallest" and not callable(method):
             # Rounding in a linear solve must not wake an unknown that is 0 in that solution.
-            iterates = _on_smallest_support(tensor, method, steps, eq)
+            iterates = _rising_on(evidence.smallest_support, method, steps, eq)
         else:
             iterates = _from(np.zeros(tensor.n) if x0 is None else x0, A, method, steps, eq)
         judge = functools.partial(verdict, evidence=evidence, which=which, is_newton=is_newton)
@@ -164,10 +164,6 @@ def rise(
     with np.errstate(all="ignore"):
         iterates = METHODS[method](eq, np.zeros(A.n), steps)
         return run(eq, iterates, rule, callback, check=lambda *_: Verdict(), method=method)
-
-
-def _has_one_solution(A: Storage, b: Array) -> bool:
-    return bool(b.min() >= 0) and np.array_equal(smallest_support(A, b), largest_support(A, b))
 
 
 def _from(x: Array, A: TensorLike, method: Any, steps: Steps, eq: Equation) -> Iterator[Iterate]:
@@ -196,23 +192,17 @@ def _from_above(
     return descend(eq.at(x0), ways, witness, evidence)
 
 
-def _on_smallest_support(A: Storage, method: str, steps: Steps, eq: Equation) -> Iterator[Iterate]:
-    support = smallest_support(A, eq.b)
+def _rising_on(support: Mask, method: str, steps: Steps, eq: Equation) -> Iterator[Iterate]:
     if not support.any():
-        return iter([eq.at(np.zeros(A.n))])
+        return iter([eq.at(np.zeros(eq.A.n))])
     iterates = METHODS[method](eq.on(support), np.zeros(support.sum()), steps)
     return (widened(point, eq, support) for point in iterates)
 
 
 def _newton(
-    A: Storage,
-    eq: Equation,
-    witness: Array | None,
-    which: str | None,
-    x0: Array | None,
-    rtol: float,
+    eq: Equation, which: str | None, x0: Array | None, evidence: Evidence
 ) -> Iterator[Iterate]:
-    if witness is None:
+    if evidence.witness is None:
         return unguarded_newton(eq, np.ones(eq.A.n) if x0 is None else x0)
-    support = smallest_support if which == "smallest" else largest_support
-    return largest(A, eq, witness, support(A, eq.b), x0, rtol)
+    support = evidence.smallest_support if which == "smallest" else evidence.support
+    return largest(evidence.A, eq, evidence.witness, support, x0, evidence.rule.rtol)

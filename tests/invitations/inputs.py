@@ -7,6 +7,13 @@ import reference
 
 #: Successive seeds take these in turn, the most awkward first.
 KINDS = ["no solution", "zero", "mixed", "all negative", "with zeros", "positive"]
+#: Python for an A and b that the pages on the methods cannot use, with words of their reason.
+UNUSABLE = [
+    ("np.ones((2, 2, 2)), [1, 1]", "Z-tensor"),
+    ("[[1, -2], [-2, 1]], [1, 1]", "not a strong M-tensor"),
+    ("np.eye(2), [1, 2, 3]", "length 2"),
+    ("mt.problems.problem3(1000)", "a million entries"),
+]
 
 
 class Typed(NamedTuple):

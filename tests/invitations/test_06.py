@@ -60,14 +60,9 @@ def test_any_equation(tried, rng, seed):
             np.testing.assert_allclose(run.x, reference.jacobi_from_zero(A, b), atol=1e-4)
 
 
-@pytest.mark.trials(0, 4)
+@pytest.mark.trials(0, len(inputs.UNUSABLE))
 def test_an_equation_outside_the_theory_gets_one_line(tried, seed):
-    typed, why = [
-        ("np.ones((2, 2, 2)), [1, 1]", "Z-tensor"),
-        ("[[1, -2], [-2, 1]], [1, 1]", "not a strong M-tensor"),
-        ("np.eye(2), [1, 2, 3]", "length 2"),
-        ("mt.problems.problem3(1000)", "a million entries"),
-    ][seed]
+    typed, why = inputs.UNUSABLE[seed]
     page = tried("06", {EQUATION: f"A, b = {typed}"}, QUICK)
     [line] = said(page, "usable(A, b))").splitlines()
     assert "goes on with the text's equation" in line and why in line

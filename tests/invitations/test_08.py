@@ -88,14 +88,9 @@ def test_any_witness(tried, rng, seed):
     judge(page, rng, TEXTS, b, reference.jacobi_from_above(TEXTS, b, WITNESS))
 
 
-@pytest.mark.trials(0, 4)
+@pytest.mark.trials(0, len(inputs.UNUSABLE))
 def test_an_equation_outside_the_theory_gets_one_line(tried, seed):
-    typed, why = [
-        ("np.ones((2, 2, 2)), [1, 1]", "Z-tensor"),
-        ("[[1, -2], [-2, 1]], [1, 1]", "not a strong M-tensor"),
-        ("np.eye(2), [1, 2, 3]", "length 2"),
-        ("mt.problems.problem3(1000)", "a million entries"),
-    ][seed]
+    typed, why = inputs.UNUSABLE[seed]
     page = tried("08", {EQUATION: f"A, b = {typed}"}, QUICK)
     line = said(page, "mt.solve says {result.status}").splitlines()[0]
     assert "goes on with the text's equation" in line and why in line
