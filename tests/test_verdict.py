@@ -251,3 +251,11 @@ def test_a_race_says_when_its_starts_differ():
         with_newton = race(PAIR, [3, 4], entrants | {"Newton": {}})
     assert fair["mine"].nit == fair["ours"].nit and "unlike" not in fair["mine"].message
     assert "started above S, unlike" in with_newton["Newton"].message
+
+
+@pytest.mark.parametrize(("b", "has_one_solution"), [([3, 4], True), ([0, 4], False)])
+def test_a_race_says_when_a_newton_rises_to_the_largest(b, has_one_solution):
+    entrants = {method: {"method": method} for method in ("a-newton", "s-meqm")}
+    runs = race(PAIR, b, entrants, which="largest")
+    assert ("started at 0, unlike" in runs["a-newton"].message) == has_one_solution
+    assert ("started above S, unlike" in runs["s-meqm"].message) == has_one_solution

@@ -64,7 +64,8 @@ def solve(
         Your own is called as ``method(A, b, x0)`` and yields x1, x2, ...
     which : {"largest", "smallest"}, optional
         The solution to find. Every method reaches the largest from above, from a multiple of the
-        witness. The smallest needs b ≥ 0, and the paper's methods and your own reach it from 0.
+        witness, but A-Newton rises from 0 if b ≥ 0 and there is only one solution.
+        The smallest needs b ≥ 0, and the paper's methods and your own reach it from 0.
         Without `which`, Newton finds the largest. The paper's methods then rise from 0 to the
         smallest if b ≥ 0, and otherwise fall to the largest. Your own starts at 0.
     alpha : float or function of k = 0, 1, ...

@@ -66,7 +66,7 @@ def race(
     runs = {label: solve(A, b, **_completed(own, rule)) for label, own in given.items()}
 
     vector = as_vector(b, len(next(iter(runs.values())).x), "b") if runs else np.zeros(0)
-    starts = {label: _start(own, vector) for label, own in given.items()}
+    starts = {label: _start(A, vector, own) for label, own in given.items()}
     if len(set(starts.values())) <= 1:
         return runs
     if (vector < 0).any() and {_ABOVE, _ZERO} <= set(starts.values()):
@@ -83,12 +83,16 @@ def _completed(given: dict[str, Any], rule: dict[str, Any]) -> dict[str, Any]:
     return rule | ({"atol": 0.0} if given.get("rtol") else {}) | given
 
 
-def _start(given: dict[str, Any], b: Array) -> _Start:
+def _start(A: TensorLike, b: Array, given: dict[str, Any]) -> _Start:
     """Say where `solve` starts with these options."""
     method, which = given.get("method", "newton"), given.get("which")
     if (x0 := given.get("x0")) is not None:
         x0 = as_vector(x0, len(b), "x0")
         return _Start("at its x0", x0.tobytes()) if x0.any() or b.min() < 0 else _ZERO
+    if method == "a-newton" and which == "largest" and b.min() >= 0 and b.any():
+        # It rises to the largest solution if that is the only one. With no step, x is the start.
+        start = solve(A, b, method=method, which=which, maxiter=0, check=False).x
+        return _ABOVE if start.any() else _ZERO
     if method == "newton" or which == "largest" or (b.min() < 0 and not callable(method)):
         return _ABOVE
     return _ZERO
